@@ -1,0 +1,139 @@
+//! Chromium.
+
+use super::{Browser::Chromium, Outcome, Prediction, as_utf8, is_downloaded_text};
+use crate::bytes::Bytes;
+use crate::mime::syntax::{TAB_OR_SPACE, collect, is_token};
+use crate::mime::{Declared, Group, is_javascript_essence, split_list};
+use crate::script::{ScriptElement, ScriptKind};
+use crate::sniff::patterns::{self, HTML_TAGS};
+
+pub(super) const VERSION: &str = "156";
+
+pub(super) fn navigate(declared: &Declared, head: &[u8]) -> Prediction {
+    if let Some(outcome) = declared.content_disposition.as_deref().and_then(disposition) {
+        return Prediction::without_document(Chromium, outcome);
+    }
+    let supplied = essence(declared);
+    let sniffed = if declared.nosniff() { supplied.is_empty().then_some("text/plain") } else { sniff(&supplied, head) };
+    match sniffed {
+        Some(feed @ (RSS | ATOM)) => Prediction::document(Chromium, Outcome::Xml, feed),
+        _ => view(sniffed.map_or(supplied, str::to_owned)),
+    }
+}
+
+/// The last listed value with a slash, cut at the first space, `;` or `(`. It need not be well formed.
+pub(super) fn essence(declared: &Declared) -> String {
+    split_list(&declared.combined_content_type())
+        .filter(|&value| value != "*/*")
+        .map(|value| collect(value, |b| !b" \t;(".contains(&b)).0)
+        .filter(|essence| essence.contains('/'))
+        .last()
+        .unwrap_or_default()
+        .to_ascii_lowercase()
+}
+
+/// The outcome that a `Content-Disposition` forces. A type that is no token counts as inline.
+fn disposition(header: &str) -> Option<Outcome> {
+    let mut values = split_list(header);
+    let first = values.next()?;
+    if values.any(|value| value != first) {
+        return Some(Outcome::Other);
+    }
+    let type_ = collect(first, |b| b != b';').0.trim_matches(TAB_OR_SPACE);
+    (is_token(type_) && !type_.eq_ignore_ascii_case("inline")).then_some(Outcome::Download)
+}
+
+const BINARY: &str = "application/octet-stream";
+const RSS: &str = "application/rss+xml";
+const ATOM: &str = "application/atom+xml";
+
+fn sniff(supplied: &str, head: &[u8]) -> Option<&'static str> {
+    let is_binary = || !patterns::has_bom(head) && patterns::has_binary_data(head.upto(1024));
+    match supplied {
+        "" | "*/*" | "unknown/unknown" | "application/unknown" => {
+            Some(markup(head).or_else(|| magic(head)).unwrap_or_else(|| if is_binary() { BINARY } else { "text/plain" }))
+        }
+        "text/plain" => is_binary().then(|| magic(head).unwrap_or(BINARY)),
+        "text/xml" | "application/xml" => feed(head),
+        _ => None,
+    }
+}
+
+/// The standard's tags, but with any whitespace before them and anything after: `<abbr` is `<a`.
+fn markup(head: &[u8]) -> Option<&'static str> {
+    let start = head.upto(512).span(|b| matches!(b, b'\t'..=b'\r' | b' ')).1;
+    if start.starts_with(b"<?xml") {
+        Some("text/xml")
+    } else {
+        HTML_TAGS.iter().any(|tag| start.begins(tag)).then_some("text/html")
+    }
+}
+
+/// Signatures. Those of formats that are only ever downloaded matter where the bytes look like text.
+fn magic(head: &[u8]) -> Option<&'static str> {
+    const PREFIXES: [(&[u8], &str); 13] = [
+        (b"%PDF-", "application/pdf"),
+        (b"%!PS-Adobe-", BINARY),
+        (b"#!", "text/plain"),
+        (b"%!", "text/plain"),
+        (b"From", "text/plain"),
+        (b">From", "text/plain"),
+        (b"ID3", "audio/mpeg"),
+        (b"\x1A\x45\xDF\xA3", "video/webm"),
+        (b"I I", BINARY),
+        (b"II*", BINARY),
+        (b"MZ", BINARY),
+        (b"\xD7\xCD\xC6\x9A", BINARY),
+        (b".RMF", BINARY),
+    ];
+    let prefixed = || PREFIXES.iter().find(|(prefix, _)| head.starts_with(prefix)).map(|&(_, essence)| essence);
+    patterns::image(head).filter(|&image| image != "image/x-icon").or_else(prefixed)
+}
+
+/// A feed's root, within the first five tags and 300 bytes.
+fn feed(head: &[u8]) -> Option<&'static str> {
+    let head = head.upto(300);
+    let mut tags = memchr::memchr_iter(b'<', head).take(5).map(|at| head.after(at));
+    let root = tags.find(|tag| !tag.begins(b"<?xml") && !tag.begins(b"<!DOCTYPE"))?;
+    if root.begins(b"<feed") { Some(ATOM) } else { root.begins(b"<rss").then_some(RSS) }
+}
+
+fn view(essence: String) -> Prediction {
+    let outcome = match essence.as_str() {
+        "text/html" | "text/xsl" => Outcome::Html,
+        "text/xml" | "application/xml" | "application/xhtml+xml" | "image/svg+xml" => Outcome::Xml,
+        "application/pdf" | "text/pdf" => Outcome::Pdf,
+        RSS | ATOM => return Prediction::document(Chromium, Outcome::Text, "text/plain"),
+        "image/apng" | "image/avif" | "image/bmp" | "image/gif" | "image/jpeg" | "image/jpg" | "image/jxl"
+        | "image/pjpeg" | "image/png" | "image/vnd.microsoft.icon" | "image/webp" | "image/x-icon" | "image/x-png"
+        | "image/x-xbitmap" | "multipart/x-mixed-replace" => Outcome::Image,
+        "application/ogg" | "audio/aac" | "audio/flac" | "audio/mp3" | "audio/mp4" | "audio/mpeg" | "audio/ogg"
+        | "audio/wav" | "audio/webm" | "audio/x-m4a" | "audio/x-mp3" | "audio/x-wav" | "video/3gpp" | "video/mp4"
+        | "video/ogg" | "video/webm" | "video/x-m4v" | "video/x-matroska" => Outcome::Media,
+        text if text.starts_with("text/") && !is_downloaded_text(text) => {
+            // The renderer loses a type that is not UTF-8, and falls back on its default.
+            if as_utf8(text).contains(char::REPLACEMENT_CHARACTER) {
+                return Prediction::document(Chromium, Outcome::Html, "text/html");
+            }
+            Outcome::Text
+        }
+        code if is_javascript_essence(code) => Outcome::Text,
+        json if json.starts_with("application/") && Group::Json.contains(json) => Outcome::Text,
+        _ => return Prediction::without_document(Chromium, Outcome::Download),
+    };
+    Prediction::document(Chromium, outcome, essence)
+}
+
+/// A JavaScript type is trimmed of Unicode's spaces, and a keyword is not trimmed at all.
+pub(super) fn script_kind(element: &ScriptElement) -> ScriptKind {
+    fn trim(text: &str) -> &str {
+        text.trim_matches(|c| {
+            matches!(c, '\t'..='\r' | ' ' | '\u{1680}' | '\u{2000}'..='\u{200A}' | '\u{2028}' | '\u{205F}' | '\u{3000}')
+        })
+    }
+    if is_javascript_essence(&element.type_string(trim)) {
+        ScriptKind::Classic
+    } else {
+        ScriptKind::from_keyword(element.type_.as_deref().unwrap_or_default())
+    }
+}

@@ -1,0 +1,125 @@
+//! Reading untrusted bytes: no method here can index out of bounds.
+
+/// Checked access to the fields of a byte string.
+pub(crate) trait Bytes {
+    /// The bytes from `offset` on; empty past the end.
+    fn after(&self, offset: usize) -> &[u8];
+
+    /// At most the first `len` bytes.
+    fn upto(&self, len: usize) -> &[u8];
+
+    fn array<const N: usize>(&self, offset: usize) -> Option<[u8; N]> {
+        self.after(offset).first_chunk().copied()
+    }
+
+    fn byte(&self, offset: usize) -> Option<u8> {
+        self.after(offset).first().copied()
+    }
+
+    fn le16(&self, offset: usize) -> Option<u16> {
+        self.array(offset).map(u16::from_le_bytes)
+    }
+
+    fn be16(&self, offset: usize) -> Option<u16> {
+        self.array(offset).map(u16::from_be_bytes)
+    }
+
+    fn le32(&self, offset: usize) -> Option<u32> {
+        self.array(offset).map(u32::from_le_bytes)
+    }
+
+    fn be32(&self, offset: usize) -> Option<u32> {
+        self.array(offset).map(u32::from_be_bytes)
+    }
+
+    fn le64(&self, offset: usize) -> Option<u64> {
+        self.array(offset).map(u64::from_le_bytes)
+    }
+
+    fn be64(&self, offset: usize) -> Option<u64> {
+        self.array(offset).map(u64::from_be_bytes)
+    }
+
+    /// Whether `expected` stands at `offset`.
+    fn has(&self, offset: usize, expected: &[u8]) -> bool {
+        self.after(offset).starts_with(expected)
+    }
+
+    /// Whether these bytes start with `prefix`, ignoring ASCII case.
+    fn begins(&self, prefix: &[u8]) -> bool {
+        self.upto(prefix.len()).eq_ignore_ascii_case(prefix)
+    }
+
+    /// Whether these bytes end with `suffix`, ignoring ASCII case.
+    fn ends(&self, suffix: &[u8]) -> bool {
+        let start = self.after(0).len().saturating_sub(suffix.len());
+        self.after(start).eq_ignore_ascii_case(suffix)
+    }
+
+    /// Where `needle` first occurs.
+    fn find(&self, needle: &[u8]) -> Option<usize> {
+        memchr::memmem::find(self.after(0), needle)
+    }
+
+    /// Whether `needle` occurs.
+    fn holds(&self, needle: &[u8]) -> bool {
+        self.find(needle).is_some()
+    }
+
+    /// Where `needle` first occurs, ignoring ASCII case.
+    fn find_caseless(&self, needle: &[u8]) -> Option<usize> {
+        let first = needle.first()?;
+        let (lower, upper) = (first.to_ascii_lowercase(), first.to_ascii_uppercase());
+        memchr::memchr2_iter(lower, upper, self.after(0)).find(|&at| self.after(at).begins(needle))
+    }
+
+    /// The bytes that follow the first `needle`.
+    fn past(&self, needle: &[u8]) -> Option<&[u8]> {
+        Some(self.after(self.find(needle)? + needle.len()))
+    }
+
+    /// Splits off the longest prefix whose bytes all satisfy `keep`.
+    fn span(&self, keep: impl Fn(u8) -> bool) -> (&[u8], &[u8]) {
+        let all = self.after(0);
+        all.split_at(all.iter().position(|&b| !keep(b)).unwrap_or(all.len()))
+    }
+}
+
+impl Bytes for [u8] {
+    #[inline]
+    fn after(&self, offset: usize) -> &[u8] {
+        self.get(offset..).unwrap_or_default()
+    }
+
+    #[inline]
+    fn upto(&self, len: usize) -> &[u8] {
+        self.get(..len).unwrap_or(self)
+    }
+}
+
+/// A table of the 256 byte values for which the expression holds, built at compile time.
+macro_rules! byte_set {
+    (|$byte:ident| $member:expr) => {{
+        let mut table = [false; 256];
+        let mut $byte = 0u8;
+        #[allow(clippy::indexing_slicing, reason = "evaluated at compile time")]
+        loop {
+            table[$byte as usize] = $member;
+            if $byte == u8::MAX {
+                break $crate::bytes::ByteSet(table);
+            }
+            $byte += 1;
+        }
+    }};
+}
+pub(crate) use byte_set;
+
+/// A set of byte values; see [`byte_set`].
+pub(crate) struct ByteSet(pub(crate) [bool; 256]);
+
+impl ByteSet {
+    #[inline]
+    pub(crate) fn contains(&self, byte: u8) -> bool {
+        self.0.get(usize::from(byte)).is_some_and(|&member| member)
+    }
+}

@@ -1,0 +1,132 @@
+//! Which encoding some text is in, and how that is known.
+
+mod detection;
+mod prescan;
+
+use encoding_rs::Encoding;
+
+pub(crate) use detection::{Evidence, unmarked_utf16};
+pub(crate) use prescan::{prescan, xml_declaration};
+
+use crate::mime::MimeType;
+
+/// The encoding of some text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Charset {
+    pub(crate) encoding: &'static Encoding,
+    /// What decided it.
+    pub source: CharsetSource,
+    /// The label names another encoding, or one that the bytes are not valid in.
+    pub conflicts_with_declared: bool,
+}
+
+/// What decided a [`Charset`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CharsetSource {
+    /// A byte order mark.
+    Bom,
+    /// The label's `charset` parameter.
+    Declared,
+    /// An HTML `<meta>` element.
+    Meta,
+    /// The XML declaration.
+    XmlDeclaration,
+    /// The bytes themselves.
+    Detected,
+    /// Nothing: the text is ASCII, or there is none.
+    Default,
+}
+
+/// Which declarations inside the text count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Syntax {
+    Html,
+    Xml,
+    Plain,
+}
+
+impl Charset {
+    /// The encoding's name in the Encoding Standard.
+    #[must_use]
+    pub fn name(&self) -> &'static str {
+        self.encoding.name()
+    }
+
+    /// <https://encoding.spec.whatwg.org/#get-an-output-encoding>
+    #[must_use]
+    pub fn output_encoding(&self) -> &'static str {
+        self.encoding.output_encoding().name()
+    }
+
+    /// Whether the bytes below 0x80 always stand for the ASCII characters.
+    #[must_use]
+    pub fn is_ascii_compatible(&self) -> bool {
+        self.encoding.is_ascii_compatible()
+    }
+
+    pub(crate) fn new(encoding: &'static Encoding, source: CharsetSource) -> Self {
+        Self { encoding, source, conflicts_with_declared: false }
+    }
+
+    /// <https://html.spec.whatwg.org/#encoding-sniffing-algorithm>, for any kind of text.
+    ///
+    /// `start` is the start of the text and `evidence` has seen all of it.
+    pub(crate) fn determine(
+        start: &[u8],
+        declared: Option<&'static Encoding>,
+        syntax: Syntax,
+        evidence: &Evidence,
+    ) -> Self {
+        let from = |source| move |encoding| Self::new(encoding, source);
+        let meta = || if syntax == Syntax::Html { prescan(start) } else { None };
+        let xml = || if syntax == Syntax::Plain { None } else { xml_declaration(start) };
+        let default = if syntax == Syntax::Html { encoding_rs::WINDOWS_1252 } else { encoding_rs::UTF_8 };
+        let charset = Encoding::for_bom(start)
+            .map(|(encoding, _)| Self::new(encoding, CharsetSource::Bom))
+            .or_else(|| declared.map(from(CharsetSource::Declared)))
+            .or_else(|| meta().map(from(CharsetSource::Meta)))
+            .or_else(|| xml().map(from(CharsetSource::XmlDeclaration)))
+            .or_else(|| unmarked_utf16(start).or_else(|| evidence.guess()).map(from(CharsetSource::Detected)))
+            .unwrap_or(Self::new(default, CharsetSource::Default));
+        let conflicts_with_declared = declared.is_some_and(|declared| match charset.source {
+            CharsetSource::Bom => declared != charset.encoding,
+            _ => {
+                let inner = unmarked_utf16(start).or_else(meta).or_else(xml);
+                inner.is_some_and(|inner| inner != declared) || evidence.contradicts(declared)
+            }
+        });
+        Self { conflicts_with_declared, ..charset }
+    }
+}
+
+/// <https://fetch.spec.whatwg.org/#legacy-extract-an-encoding>
+pub(crate) fn declared_encoding(mime: &MimeType<'_>) -> Option<&'static Encoding> {
+    Encoding::for_label(mime.parameter("charset")?.as_bytes())
+}
+
+pub(crate) fn is_utf16(encoding: &'static Encoding) -> bool {
+    encoding == encoding_rs::UTF_16LE || encoding == encoding_rs::UTF_16BE
+}
+
+/// Turns a stream in some encoding into UTF-8, piece by piece.
+pub(crate) struct Transcoder {
+    decoder: encoding_rs::Decoder,
+    output: String,
+}
+
+impl Transcoder {
+    pub(crate) fn new(encoding: &'static Encoding) -> Self {
+        Self { decoder: encoding.new_decoder_with_bom_removal(), output: String::new() }
+    }
+
+    /// The text of the next piece. A character that the piece cuts off comes with the next one.
+    pub(crate) fn decode(&mut self, bytes: &[u8]) -> &[u8] {
+        self.output.clear();
+        self.output.reserve(self.decoder.max_utf8_buffer_length(bytes.len()).unwrap_or_default());
+        // With room for the worst case, the decoder consumes everything.
+        let _ = self.decoder.decode_to_string(bytes, &mut self.output, false);
+        self.output.as_bytes()
+    }
+}

@@ -1,0 +1,59 @@
+use crate::bytes::Bytes;
+
+/// A sensible number of tables, the first of which has a printable tag.
+pub(crate) fn sfnt(head: &[u8]) -> bool {
+    matches!(head.be16(4), Some(1..=128))
+        && head.array::<4>(12).is_some_and(|tag| tag.iter().all(|b| (b' '..=b'~').contains(b)))
+}
+
+/// The opening record of a sheet from Excel 2 to 4, or of a later one outside its compound file.
+pub(crate) fn biff(head: &[u8]) -> bool {
+    matches!(head, [_, 0 | 2 | 4 | 8, 4 | 6 | 8 | 16, 0, ..]) && matches!(head.le16(6), Some(0x05 | 0x10 | 0x20 | 0x40 | 0x100))
+}
+
+/// A known version, a date, and a first field with a name and a type.
+pub(crate) fn dbase(head: &[u8]) -> bool {
+    matches!(head, [0x02..=0x05 | 0x30..=0x32 | 0x43 | 0x63 | 0x83 | 0x8B | 0x8E | 0xCB | 0xF5 | 0xFB, _, 1..=12, 1..=31, ..])
+        && head.le16(8) >= Some(65)
+        && head.le16(10) > Some(0)
+        && head.byte(32) > Some(b' ')
+        && head.has(42, b"\0")
+        && head.byte(43).is_some_and(|kind| b"BCDFGILMNPTVY@+".contains(&kind))
+}
+
+/// The magic of a B-tree, hash, queue or log, in either byte order and at the old or the new offset.
+pub(crate) fn berkeley_db(head: &[u8]) -> bool {
+    [head.le32(0), head.be32(0), head.le32(12), head.be32(12)]
+        .iter()
+        .any(|magic| matches!(magic, Some(0x05_3162 | 0x06_1561 | 0x04_2253 | 0x04_0988)))
+}
+
+/// Before Stata 13: a release, a byte order, a file type, and a time stamp after the label.
+pub(crate) fn old_stata(head: &[u8]) -> bool {
+    matches!(head, [108..=115, 1 | 2, 1, _, ..]) && (head.has(91, b"\0") || head.has(105, b":")) && head.has(108, b"\0")
+}
+
+/// The leader's lengths are digits, and the directory ends where the data is said to start.
+pub(crate) fn marc(head: &[u8]) -> bool {
+    let digits = |offset| head.array::<5>(offset).is_some_and(|field| field.iter().all(u8::is_ascii_digit));
+    digits(0) && digits(12) && head.has(10, b"22") && head.holds(b"\x1E")
+}
+
+/// One or two bytes to a character, and a question mark as the default character.
+pub(crate) fn code_page(head: &[u8]) -> bool {
+    matches!(head.le16(4), Some(1 | 2)) && matches!(head.le16(6), Some(0x3F | 0x6F))
+}
+
+/// A user's name in a padded field, and again in UTF-16.
+pub(crate) fn office_owner(head: &[u8]) -> bool {
+    let Some(len @ 1..=53) = head.byte(0) else { return false };
+    let padding = head.upto(54).after(1 + usize::from(len));
+    matches!(head.len(), 162 | 165)
+        && padding.iter().all(|&b| b == 0 || b == b' ')
+        && [54, 55].into_iter().any(|at| head.le16(at).is_some_and(|again| (1..=u16::from(len)).contains(&again)))
+}
+
+/// Binary STL has no magic, but its count of triangles gives its exact size.
+pub(crate) fn binary_stl(head: &[u8], size: u64) -> bool {
+    head.le32(80).is_some_and(|triangles| triangles > 0 && 84 + 50 * u64::from(triangles) == size)
+}

@@ -1,0 +1,102 @@
+//! Checks for text formats. They are given the start of the text, from its first non-blank byte.
+
+use crate::bytes::Bytes;
+
+/// The lines of `text`, trimmed, whichever of LF, CRLF and CR ends them. Blank ones are left out.
+pub(crate) fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(|&b| b == b'\n' || b == b'\r').map(<[u8]>::trim_ascii).filter(|line| !line.is_empty())
+}
+
+pub(crate) fn first_line(text: &[u8]) -> &[u8] {
+    lines(text.upto(512)).next().unwrap_or_default()
+}
+
+/// A version number that ends its line, or that objects follow: not a sentence about the header.
+pub(crate) fn pdf_header(text: &[u8]) -> bool {
+    let after_version = text.after(5).span(|b| b.is_ascii_digit() || b == b'.').1;
+    !matches!(after_version, [b' ', b'a'..=b'z', ..]) || text.holds(b" obj")
+}
+
+/// The first line of a vCard or calendar object.
+pub(crate) fn opens(text: &[u8], component: &[u8]) -> bool {
+    text.begins(b"BEGIN:") && first_line(text).after(6).eq_ignore_ascii_case(component)
+}
+
+pub(crate) fn is_version_1(text: &[u8]) -> bool {
+    lines(text).take(16).any(|line| line.eq_ignore_ascii_case(b"VERSION:1.0"))
+}
+
+/// A cue number, then `00:00:00,000 --> `.
+pub(crate) fn subrip(text: &[u8]) -> bool {
+    let (number, rest) = text.span(|b| b.is_ascii_digit());
+    let (start, arrow) = rest.trim_ascii_start().span(|b| b.is_ascii_digit() || b":,.".contains(&b));
+    !number.is_empty() && start.contains(&b':') && arrow.trim_ascii_start().starts_with(b"-->")
+}
+
+/// After any comments (group 999), group 0 opens a section.
+pub(crate) fn dxf(text: &[u8]) -> bool {
+    let mut groups = text.split(|&b| b == b'\n').map(<[u8]>::trim_ascii);
+    loop {
+        match (groups.next(), groups.next()) {
+            (Some(b"999"), Some(_)) => {}
+            first => return matches!(first, (Some(b"0"), Some(b"SECTION"))),
+        }
+    }
+}
+
+/// A named solid whose next line is a facet.
+pub(crate) fn ascii_stl(text: &[u8]) -> bool {
+    text.begins(b"solid") && lines(text).nth(1).is_some_and(|line| line.begins(b"facet ") || line.begins(b"endsolid"))
+}
+
+pub(crate) fn xbm(text: &[u8]) -> bool {
+    first_line(text).holds(b"_width ") && text.upto(512).holds(b"_bits[]")
+}
+
+/// After any comments, an entry such as `@article{`.
+pub(crate) fn bibtex(text: &[u8]) -> bool {
+    const KINDS: &[&str] = &[
+        "article", "book", "booklet", "comment", "conference", "inbook", "incollection", "inproceedings", "manual",
+        "mastersthesis", "misc", "online", "phdthesis", "preamble", "proceedings", "string", "techreport", "unpublished",
+    ];
+    let Some([b'@', entry @ ..]) = lines(text).find(|line| !line.starts_with(b"%")) else { return false };
+    let (kind, rest) = entry.span(|b| b.is_ascii_alphabetic());
+    KINDS.iter().any(|known| kind.eq_ignore_ascii_case(known.as_bytes())) && rest.trim_ascii_start().starts_with(b"{")
+}
+
+/// Lines of a percent sign, a letter and a value, one of them a title.
+pub(crate) fn refer(text: &[u8]) -> bool {
+    let is_field = |line: &[u8]| matches!(line, [b'%', b'0'..=b'9' | b'A'..=b'Z', b' ', ..]);
+    lines(text).take(3).filter(|line| is_field(line)).count() == 3 && lines(text).any(|line| line.starts_with(b"%T "))
+}
+
+/// An RFC 7468 block, first or after only the notes that OpenSSL and certificate bundles put there.
+pub(crate) fn pem(text: &[u8]) -> bool {
+    let is_dump = text.starts_with(b"Bag Attributes") || text.starts_with(b"Certificate:");
+    let is_note = |line: &[u8]| is_dump || [&b"#"[..], b"subject=", b"issuer="].iter().any(|note| line.starts_with(note));
+    if !(text.starts_with(b"-") || is_note(text)) {
+        return false;
+    }
+    let mut rest = lines(text).skip_while(|line| is_note(line) && !line.starts_with(b"-----"));
+    rest.next().is_some_and(|line| line.starts_with(b"-----BEGIN ") && line.ends_with(b"-----") && !line.holds(b" PGP "))
+}
+
+pub(crate) fn smali(text: &[u8]) -> bool {
+    lines(text).nth(1).is_some_and(|line| line.starts_with(b".super L"))
+}
+
+/// `digraph name {`, or `graph name {`.
+pub(crate) fn graphviz(text: &[u8]) -> bool {
+    let text = text.strip_prefix(b"strict ").unwrap_or(text);
+    let Some(rest) = text.strip_prefix(b"di").unwrap_or(text).strip_prefix(b"graph ") else { return false };
+    let after_name = match rest {
+        [b'"', quoted @ ..] => quoted.past(b"\"").unwrap_or_default(),
+        _ => rest.span(|b| b.is_ascii_alphanumeric() || b == b'_').1,
+    };
+    after_name.trim_ascii_start().starts_with(b"{")
+}
+
+pub(crate) fn unified_diff(text: &[u8]) -> bool {
+    let mut next = lines(text).skip(1);
+    next.next().is_some_and(|line| line.starts_with(b"+++ ")) && next.next().is_some_and(|line| line.starts_with(b"@@ "))
+}

@@ -1,0 +1,134 @@
+//! The entry names that say something about a ZIP archive's format.
+
+use std::ops::BitOr;
+
+use crate::bytes::Bytes;
+
+/// A name, or a pattern of names, that some format prescribes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Name {
+    ContentTypes,
+    WordDocument,
+    Workbook,
+    BinaryWorkbook,
+    Presentation,
+    VisioDocument,
+    FixedDocuments,
+    Model3d,
+    VbaProject,
+    MacroSheet,
+    AppxManifest,
+    Mimetype,
+    OpenManifest,
+    OpenMacro,
+    ExtensionDescription,
+    EpubContainer,
+    JarManifest,
+    JavaClass,
+    AndroidManifest,
+    AndroidCode,
+    Mozilla,
+    IosApplication,
+    IworkDocument,
+    IworkSlide,
+    IworkTable,
+    IworkXml,
+    KeynoteXml,
+    Kml,
+    FigmaCanvas,
+    SketchDocument,
+    SketchMeta,
+    SketchPage,
+    DataPackage,
+    WebArchive,
+    /// Any name at all. It tells the first entry from the later ones.
+    Any,
+    FirstIsUsd,
+}
+
+/// Whole names. Packages ignore their case.
+const EXACT: &[(&str, Name)] = &[
+    ("[Content_Types].xml", Name::ContentTypes),
+    ("word/document.xml", Name::WordDocument),
+    ("xl/workbook.xml", Name::Workbook),
+    ("xl/workbook.bin", Name::BinaryWorkbook),
+    ("ppt/presentation.xml", Name::Presentation),
+    ("visio/document.xml", Name::VisioDocument),
+    ("AppxManifest.xml", Name::AppxManifest),
+    ("mimetype", Name::Mimetype),
+    ("META-INF/manifest.xml", Name::OpenManifest),
+    ("description.xml", Name::ExtensionDescription),
+    ("META-INF/container.xml", Name::EpubContainer),
+    ("META-INF/MANIFEST.MF", Name::JarManifest),
+    ("WEB-INF/web.xml", Name::JarManifest),
+    ("AndroidManifest.xml", Name::AndroidManifest),
+    ("classes.dex", Name::AndroidCode),
+    ("resources.arsc", Name::AndroidCode),
+    ("META-INF/mozilla.rsa", Name::Mozilla),
+    ("install.rdf", Name::Mozilla),
+    ("Index/Document.iwa", Name::IworkDocument),
+    ("index.xml", Name::IworkXml),
+    ("index.apxl", Name::KeynoteXml),
+    ("doc.kml", Name::Kml),
+    ("canvas.fig", Name::FigmaCanvas),
+    ("document.json", Name::SketchDocument),
+    ("meta.json", Name::SketchMeta),
+    ("datapackage.json", Name::DataPackage),
+];
+
+impl Name {
+    pub(super) fn of(name: &[u8]) -> Option<Self> {
+        let name = name.strip_prefix(b"/").or_else(|| name.strip_prefix(b"./")).unwrap_or(name);
+        let same = |(a, b): (&u8, u8)| a.eq_ignore_ascii_case(&b) || (*a, b) == (b'\\', b'/');
+        let exact = EXACT.iter().find(|(known, _)| known.len() == name.len() && name.iter().zip(known.bytes()).all(same));
+        exact.map(|&(_, known)| known).or_else(|| Self::by_pattern(name))
+    }
+
+    fn by_pattern(name: &[u8]) -> Option<Self> {
+        let is_library_index = || name.ends(b"/script-lb.xml") || name.ends(b"/script-lc.xml") || name.ends(b"/script.xml");
+        Some(match name {
+            _ if name.ends(b"vbaProject.bin") => Self::VbaProject,
+            _ if name.begins(b"xl/macrosheets/") && !name.ends(b"/") => Self::MacroSheet,
+            _ if name.begins(b"[Content_Types].xml/") => Self::ContentTypes,
+            _ if name.ends(b".fdseq") => Self::FixedDocuments,
+            _ if name.begins(b"3D/") && name.ends(b".model") => Self::Model3d,
+            _ if name.begins(b"Basic/") && name.ends(b".xml") && !is_library_index() => Self::OpenMacro,
+            _ if name.begins(b"Scripts/") && !name.ends(b"/") => Self::OpenMacro,
+            _ if name.ends(b".class") => Self::JavaClass,
+            _ if name.begins(b"Payload/") && name.holds(b".app/") => Self::IosApplication,
+            _ if name.begins(b"Index/Slide") || name.begins(b"Index/MasterSlide") => Self::IworkSlide,
+            _ if name.begins(b"Index/Tables/") => Self::IworkTable,
+            _ if name.begins(b"pages/") && name.ends(b".json") => Self::SketchPage,
+            _ if name.begins(b"archive/") && name.holds(b".warc") => Self::WebArchive,
+            _ => return None,
+        })
+    }
+}
+
+/// The set of known names that an archive has.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Names(u64);
+
+impl Names {
+    pub(super) fn add(&mut self, name: &[u8]) {
+        let is_first = !self.has(Name::Any) && !name.contains(&b'/');
+        let known = match Name::of(name) {
+            None if is_first && name.ends(b".kml") => Name::Kml,
+            None if is_first && [&b".usdc"[..], b".usda", b".usd"].iter().any(|usd| name.ends(usd)) => Name::FirstIsUsd,
+            known => known.unwrap_or(Name::Any),
+        };
+        self.0 |= 1 << known as u8 | 1 << Name::Any as u8;
+    }
+
+    pub(super) fn has(self, name: Name) -> bool {
+        self.0 & 1 << name as u8 != 0
+    }
+}
+
+impl BitOr for Names {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}

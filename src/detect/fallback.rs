@@ -1,0 +1,65 @@
+//! Formats that no signature at a fixed place in the first block can find.
+
+use super::catalog::archive::{BZIP2, DMG, ISO, XZ, ZIP, ZLIB};
+use super::catalog::audio::MP3;
+use super::catalog::image::TGA;
+use super::catalog::other::STL;
+use super::catalog::{BINARY, PDF};
+use super::checks::{data, image, media, text};
+use super::{Detected, Extent, Format, Texture};
+use crate::bytes::Bytes;
+
+/// For a first block that has no signature.
+pub(super) fn by_head(head: &[u8], texture: Texture) -> Option<Detected> {
+    if let Some(format) = image::netpbm(head) {
+        return Some(Detected::certain(format, "Netpbm header"));
+    }
+    if has_late_pdf_header(head) {
+        return Some(Detected::likely(&PDF, "PDF header after other bytes"));
+    }
+    if texture != Texture::Binary {
+        return text::ascii_stl(head.trim_ascii_start()).then(|| Detected::certain(&STL, "solid and facets"));
+    }
+    // A recording of a stream starts in the middle of a frame. Frames are under 2 KiB.
+    let mut syncs = memchr::memchr_iter(0xFF, head.upto(head.len() / 2));
+    syncs.any(|at| media::mpeg_audio_run(head.after(at))).then(|| Detected::likely(&MP3, "audio frames after other bytes"))
+}
+
+/// Readers look for the header in the first 1024 bytes. Here it must end its line and lead to an object.
+fn has_late_pdf_header(head: &[u8]) -> bool {
+    let header = head.upto(1024 + 5).find(b"%PDF-").map(|at| head.after(at + 5));
+    header.is_some_and(|rest| {
+        matches!(rest, [b'1' | b'2', b'.', b'0'..=b'9', b'\r' | b'\n' | b' ', ..]) && rest.upto(256).holds(b" 0 obj")
+    })
+}
+
+/// An Apple disk image starts with its first block, compressed in one of these formats.
+pub(super) fn may_have_trailer(format: &Format) -> bool {
+    [&ZLIB, &BZIP2, &XZ, &TGA].contains(&format)
+}
+
+/// Volume descriptors start at sector 16.
+pub(super) fn disc_image(sample: &[u8]) -> Option<Detected> {
+    (sample.has(0x8001, b"CD001") || sample.has(0x8001, b"BEA01")).then(|| Detected::certain(&ISO, "volume descriptor"))
+}
+
+/// The final answer, with what the size and the last bytes add to `found`.
+pub(super) fn by_whole(found: Option<Detected>, extent: Extent<'_>) -> Detected {
+    let Extent { head, tail, size, .. } = extent;
+    let from_end = |len: usize| tail.len().checked_sub(len).map_or(&[][..], |start| tail.after(start));
+    let is_open = |found: Detected| may_have_trailer(found.format) || *found.format == ISO;
+    if found.is_none_or(is_open) && from_end(512).starts_with(b"koly\0\0\0\x04") {
+        return Detected::certain(&DMG, "disk image trailer");
+    }
+    found.unwrap_or_else(|| {
+        if data::binary_stl(head, size) {
+            Detected::certain(&STL, "count of triangles and size")
+        } else if from_end(18) == b"TRUEVISION-XFILE.\0" {
+            Detected::certain(&TGA, "Targa footer")
+        } else if from_end(22).starts_with(b"PK\x05\x06\0\0\0\0") {
+            Detected::likely(&ZIP, "ZIP directory after other bytes")
+        } else {
+            Detected::guess(&BINARY, if size == 0 { "no content" } else { "no known signature" })
+        }
+    })
+}

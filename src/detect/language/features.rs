@@ -1,0 +1,77 @@
+//! Hashes a text's tokens, token pairs and line shapes.
+
+use super::sample::Sample;
+use super::tokens::{self, Token};
+
+/// What a feature is made of. It seeds the hash, which keeps the families apart.
+#[derive(Clone, Copy)]
+enum Family {
+    /// Present in every text, so its weights are the prior.
+    Bias = 1,
+    /// One token: `fn`.
+    Token,
+    /// Two tokens: `import {`.
+    Pair,
+    /// Three shapes: `a := a`.
+    Shapes,
+    /// A line's first token and the shape of its last: `def` and `):`.
+    LineEnds,
+    /// The shapes of a line's first two tokens and its last, with the break after it.
+    LineShape,
+    /// The shapes that start two successive lines.
+    LineStarts,
+    /// The first token of the text.
+    Opening,
+}
+
+/// Calls `emit` with the hash of each feature of `text`. A feature may come more than once.
+#[inline]
+pub(crate) fn each(text: &[u8], mut emit: impl FnMut(u32)) {
+    let mut emit = |family: Family, parts: [u64; 3]| emit(hash(family, parts));
+    emit(Family::Bias, [0; 3]);
+
+    let [mut last, mut first, mut second] = [Token::default(); 3];
+    let (mut earlier_shape, mut last_shape, mut previous_start) = (0, 0, 0);
+    let mut column = 0_usize;
+    tokens::each(&Sample::of(text), |token| {
+        let spacing = u64::from(token.spaced) << 63;
+        let shape = token.shape ^ spacing;
+        emit(Family::Token, [token.text, 0, 0]);
+        emit(Family::Pair, [last.text, token.text ^ spacing, 0]);
+        emit(Family::Shapes, [earlier_shape, last_shape, shape]);
+        (earlier_shape, last_shape) = (last_shape, shape);
+
+        if token.is_break {
+            if column > 0 {
+                let start = first.shape.rotate_left(32) ^ second.shape ^ u64::from(second.spaced) << 63;
+                emit(Family::LineEnds, [first.text, last.shape, 0]);
+                emit(Family::LineShape, [start, last.shape, token.text]);
+                emit(Family::LineStarts, [previous_start, start, 0]);
+                if previous_start == 0 {
+                    emit(Family::Opening, [first.text, 0, 0]);
+                }
+                previous_start = start;
+            }
+            (column, second) = (0, Token::default());
+        } else {
+            match column {
+                0 => first = token,
+                1 => second = token,
+                _ => {}
+            }
+            column += 1;
+        }
+        last = token;
+    });
+}
+
+/// A multiplicative hash, of which the upper half is kept because it is the well-mixed one.
+#[inline]
+fn hash(family: Family, [a, b, c]: [u64; 3]) -> u32 {
+    let sum = (family as u64)
+        .wrapping_mul(0xA076_1D64_78BD_642F)
+        .wrapping_add(a.rotate_left(1).wrapping_mul(0x9E37_79B9_7F4A_7C15))
+        .wrapping_add(b.rotate_left(1).wrapping_mul(0xC2B2_AE3D_27D4_EB4F))
+        .wrapping_add(c.rotate_left(1).wrapping_mul(0xD6E8_FEB8_6659_FD93));
+    (sum >> 32) as u32
+}

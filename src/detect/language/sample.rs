@@ -1,0 +1,197 @@
+//! Chooses the part of a text that the model reads.
+//!
+//! Comments say little about a language, so most of their text is left out and a licence header
+//! costs a few bytes. Line ends, indentation and bytes outside ASCII are rewritten, so that the
+//! sample does not depend on the platform or the code page.
+
+use memchr::{memchr2, memmem};
+
+/// The most bytes that a sample holds.
+pub(super) const CAPACITY: usize = 1536;
+/// Stands for a run of bytes outside ASCII.
+pub(super) const NON_ASCII: u8 = 0x80;
+/// Stands for indentation with spaces.
+pub(super) const SPACES: u8 = 1;
+/// Stands for indentation with tabs.
+pub(super) const TABS: u8 = 2;
+/// Follows the indentation of a line that is indented more than the one before.
+pub(super) const DEEPER: u8 = 3;
+
+const MAX_LINES: usize = 400;
+const MAX_LINE_BYTES: usize = 384;
+const MAX_COMMENT_LINES: usize = 2;
+const MAX_COMMENT_BYTES: usize = 48;
+
+/// A normalized excerpt of a text.
+pub(super) struct Sample {
+    /// The excerpt, then padding so that eight bytes can be read from any position in it.
+    buffer: [u8; CAPACITY + 8],
+    len: usize,
+}
+
+impl Sample {
+    /// Takes lines from the start of `text` until the sample is full.
+    pub(super) fn of(text: &[u8]) -> Self {
+        let mut sample = Self { buffer: [0; CAPACITY + 8], len: 0 };
+        let mut lines = Lines { rest: text.trim_ascii_start(), blocks_close: true };
+        let (mut comments, mut depth, mut after_blank) = (0, 0, false);
+        sample.push(b"\n");
+        for _ in 0..MAX_LINES {
+            if sample.len == CAPACITY {
+                break;
+            }
+            let Some(line) = lines.next() else { break };
+            if line.text.is_empty() {
+                if !after_blank {
+                    sample.push(b"\n");
+                }
+                (comments, after_blank) = (0, true);
+                continue;
+            }
+            after_blank = false;
+            let limit = if is_comment(line.text) {
+                comments += 1;
+                MAX_COMMENT_BYTES
+            } else {
+                comments = 0;
+                MAX_LINE_BYTES
+            };
+            if comments <= MAX_COMMENT_LINES {
+                sample.push_indent(line.indent, depth);
+                sample.push(line.opener);
+                sample.push_text(line.text, limit);
+                sample.push(b"\n");
+                depth = line.indent.len();
+            }
+        }
+        sample
+    }
+
+    /// The excerpt.
+    pub(super) fn bytes(&self) -> &[u8] {
+        self.buffer.get(..self.len).unwrap_or_default()
+    }
+
+    /// The eight bytes from `start`, the first in the lowest bits.
+    pub(super) fn word_at(&self, start: usize) -> u64 {
+        let word = self.buffer.get(start..).and_then(<[u8]>::first_chunk);
+        word.map_or(0, |word| u64::from_le_bytes(*word))
+    }
+
+    fn push(&mut self, bytes: &[u8]) {
+        let end = CAPACITY.min(self.len + bytes.len());
+        let room = self.buffer.get_mut(self.len..end);
+        if let (Some(room), Some(bytes)) = (room, bytes.get(..end - self.len)) {
+            room.copy_from_slice(bytes);
+            self.len = end;
+        }
+    }
+
+    fn push_indent(&mut self, indent: &[u8], previous_depth: usize) {
+        if let Some(&first) = indent.first() {
+            self.push(&[if first == b'\t' { TABS } else { SPACES }]);
+            if indent.len() > previous_depth {
+                self.push(&[DEEPER]);
+            }
+        }
+    }
+
+    /// Appends `text`, up to `limit` bytes counted after runs outside ASCII have been folded.
+    fn push_text(&mut self, text: &[u8], limit: usize) {
+        let head = text.get(..limit).unwrap_or(text);
+        if head.is_ascii() {
+            return self.push(head);
+        }
+        let end = CAPACITY.min(self.len + limit);
+        let mut previous = 0;
+        for &byte in text {
+            if self.len == end {
+                break;
+            }
+            let byte = byte.min(NON_ASCII);
+            if let Some(room) = self.buffer.get_mut(self.len) {
+                *room = byte;
+            }
+            self.len += usize::from(byte & previous != NON_ASCII);
+            previous = byte;
+        }
+    }
+}
+
+/// A line. When it opens a block, `text` resumes at the block's closing delimiter.
+struct Line<'a> {
+    indent: &'a [u8],
+    opener: &'a [u8],
+    text: &'a [u8],
+}
+
+/// The lines of a text, without the inside of block comments and fenced code.
+struct Lines<'a> {
+    rest: &'a [u8],
+    /// False once a search for a closing delimiter has failed, which keeps the work linear.
+    blocks_close: bool,
+}
+
+impl<'a> Lines<'a> {
+    /// Moves to the end of the block that starts here, if any, and returns its opening delimiter.
+    fn skip_block(&mut self) -> Option<&'a [u8]> {
+        let (opener_len, closer) = block(self.rest).filter(|_| self.blocks_close)?;
+        let (opener, inside) = self.rest.split_at_checked(opener_len)?;
+        let end = memmem::find(inside, closer);
+        self.blocks_close = end.is_some();
+        self.rest = inside.get(end?..)?;
+        Some(opener)
+    }
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = Line<'a>;
+
+    fn next(&mut self) -> Option<Line<'a>> {
+        let depth = self.rest.iter().position(|byte| !matches!(byte, b' ' | b'\t'))?;
+        let (indent, rest) = self.rest.split_at_checked(depth)?;
+        self.rest = rest;
+        let opener = self.skip_block().unwrap_or_default();
+        let end = memchr2(b'\n', b'\r', self.rest).unwrap_or(self.rest.len());
+        let (text, rest) = self.rest.split_at_checked(end)?;
+        self.rest = match rest {
+            [b'\r', b'\n', rest @ ..] | [_, rest @ ..] => rest,
+            [] => rest,
+        };
+        Some(Line { indent, opener, text: text.trim_ascii_end() })
+    }
+}
+
+/// The length of the delimiter with which `text` opens a block, and the one that closes it.
+fn block(text: &[u8]) -> Option<(usize, &'static [u8])> {
+    Some(match text {
+        [b'/', b'*', ..] => (2, b"*/"),
+        [b'<', b'!', b'-', b'-', ..] => (4, b"-->"),
+        [b'"', b'"', b'"', ..] => (3, b"\"\"\""),
+        [b'`', b'`', b'`', ..] => (3, b"```"),
+        [b'-', b'-', b'[', b'[', ..] => (4, b"]]"),
+        [b'(', b'*', b' ' | b'*' | b'\r' | b'\n', ..] => (2, b"*)"),
+        [b'{', b'-', b' ' | b'|' | b'\r' | b'\n', ..] => (2, b"-}"),
+        [b'{', b'#', ..] => (2, b"#}"),
+        [b'<', b'#', ..] => (2, b"#>"),
+        [b'=', b'h', b'e', b'a', b'd', ..] => (5, b"=cut"),
+        _ => return None,
+    })
+}
+
+/// Whether some language would read the line as a comment. `#include` and `%macro` are code.
+fn is_comment(line: &[u8]) -> bool {
+    match line {
+        [b'#' | b'%' | b'!', next, ..] => !next.is_ascii_alphabetic() && *next != b'[',
+        [b'#' | b'%' | b'!']
+        | [b';', ..]
+        | [b'/', b'/', ..]
+        | [b'-', b'-', b' ' | b'-', ..]
+        | [b'-', b'-']
+        | [b':', b':', ..] => true,
+        [b'@', word @ ..] | word => matches!(
+            word,
+            [b'r' | b'R', b'e' | b'E', b'm' | b'M'] | [b'r' | b'R', b'e' | b'E', b'm' | b'M', b' ', ..]
+        ),
+    }
+}

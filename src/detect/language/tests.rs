@@ -1,0 +1,68 @@
+use super::guess;
+
+const PYTHON: &str = "import os\n\ndef size(path):\n    if not os.path.exists(path):\n        return None\n    return os.stat(path).st_size\n";
+
+#[test]
+fn short_typical_code_is_named() {
+    for (essence, text) in [
+        ("text/x-python", PYTHON),
+        ("text/x-go", "package main\n\nimport \"fmt\"\n\nfunc main() {\n\tfmt.Println(\"hi\")\n}\n"),
+        ("text/rust", "use std::fs;\n\nfn main() {\n    let text = fs::read(\"a\").unwrap();\n}\n"),
+        ("text/css", "body {\n  margin: 0;\n  color: #333;\n}\n"),
+        ("application/yaml", "name: build\njobs:\n  test:\n    steps:\n      - run: make\n"),
+        ("application/sql", "SELECT id, name\nFROM users\nWHERE age > 21\nORDER BY name;\n"),
+        ("text/x-dockerfile", "FROM debian:12\nRUN apt-get update\nCOPY . /app\nCMD [\"/app/run\"]\n"),
+        ("text/markdown", "# Notes\n\nSee [the guide](guide.md).\n\n## Usage\n\n- Run `make`\n"),
+    ] {
+        assert_eq!(guess(text.as_bytes()), Some(essence), "{text}");
+    }
+}
+
+#[test]
+fn prose_and_logs_have_no_language() {
+    for text in [
+        "",
+        "hello",
+        "Please select a seat from the list, and let me know if you import anything.",
+        "Die Lieferung kommt am Dienstag.\nBitte öffnen Sie das Tor.\n",
+        "2024-03-01 10:00:01 INFO started\n2024-03-01 10:00:02 WARN disk is 91% full\n",
+    ] {
+        assert_eq!(guess(text.as_bytes()), None, "{text}");
+    }
+}
+
+#[test]
+fn a_long_licence_does_not_use_up_the_sample() {
+    let terms = "Anyone may use this work, provided that this notice stays with it.\n";
+    let python = format!("# {terms}").repeat(200) + PYTHON;
+    assert_eq!(guess(python.as_bytes()), Some("text/x-python"));
+    let css = format!("/*\n{}*/\nbody {{\n  margin: 0;\n  color: #333;\n}}\n", terms.repeat(200));
+    assert_eq!(guess(css.as_bytes()), Some("text/css"));
+}
+
+#[test]
+fn line_ends_leading_blank_lines_and_code_page_leave_the_features_alone() {
+    let features = |text: &[u8]| {
+        let mut all = Vec::new();
+        super::features::each(text, |feature| all.push(feature));
+        all
+    };
+    let text = format!("# café crème\n/*\n*/\nname = 'été'\n{PYTHON}").repeat(40);
+    let latin1: Vec<u8> = text.chars().filter_map(|c| u8::try_from(c).ok()).collect();
+    let expected = features(text.as_bytes());
+    assert_eq!(features(text.replace('\n', "\r\n").as_bytes()), expected);
+    assert_eq!(features(format!("\n \n\n{text}").as_bytes()), expected);
+    assert_eq!(features(&latin1), expected);
+}
+
+#[test]
+fn any_bytes_get_an_answer() {
+    for byte in 0..=u8::MAX {
+        for unit in [[byte, byte, byte], [byte, b'a', b'\n'], [b'/', b'*', byte], [b'a', b'.', byte]] {
+            guess(&unit.repeat(1000));
+        }
+    }
+    for end in 0..PYTHON.len() {
+        guess(PYTHON.as_bytes().split_at(end).0);
+    }
+}

@@ -1,0 +1,85 @@
+//! Cuts a sample into words, runs of punctuation and line breaks.
+
+use super::sample::{CAPACITY, DEEPER, NON_ASCII, SPACES, Sample, TABS};
+
+/// Room for a boundary at every byte. A power of two, so that a remainder proves an index.
+const BOUNDARIES: usize = (CAPACITY + 1).next_power_of_two();
+
+const SPACE: u8 = 0;
+const WORD: u8 = 1;
+const PUNCTUATION: u8 = 2;
+const BREAK: u8 = 3;
+
+/// The kind and the shape of each byte. A shape stands for every word that starts alike.
+static BYTES: [(u8, u8); 256] = {
+    let mut table = [(SPACE, 0); 256];
+    let mut rest = table.as_mut_slice();
+    let mut byte = 0_u8;
+    while let [entry, tail @ ..] = rest {
+        *entry = match byte {
+            b'a'..=b'z' | b'_' | NON_ASCII => (WORD, b'a'),
+            b'A'..=b'Z' => (WORD, b'A'),
+            b'0'..=b'9' => (WORD, b'0'),
+            b'\n' | SPACES | TABS | DEEPER => (BREAK, 0),
+            b'!'..=b'~' => (PUNCTUATION, 0),
+            _ => (SPACE, 0),
+        };
+        rest = tail;
+        byte = byte.wrapping_add(1);
+    }
+    table
+};
+
+/// A run of bytes of one kind.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Token {
+    /// The first eight bytes.
+    pub(super) text: u64,
+    /// The same, but a word is only `a`, `A` or `0`.
+    pub(super) shape: u64,
+    /// Whether white space comes before it on its line.
+    pub(super) spaced: bool,
+    /// Whether it is the break between two lines, with the indentation of the second.
+    pub(super) is_break: bool,
+}
+
+/// Calls `visit` with each token of `sample`, in order.
+#[inline]
+pub(super) fn each(sample: &Sample, mut visit: impl FnMut(Token)) {
+    // Every position is written and only a boundary is kept: a branch here would be mispredicted
+    // at nearly every token.
+    let mut starts = [0_u16; BOUNDARIES];
+    let mut ends = [0_u16; BOUNDARIES];
+    let (mut count, mut previous) = (0, SPACE);
+    for (position, &byte) in (0_u16..).zip(sample.bytes()) {
+        let (kind, _) = classify(byte);
+        if let Some(start) = starts.get_mut(count % BOUNDARIES) {
+            *start = position;
+        }
+        count += usize::from((kind != previous) & (kind != SPACE));
+        let open = if kind == SPACE { 0 } else { count };
+        if let Some(end) = ends.get_mut(open % BOUNDARIES) {
+            *end = position + 1;
+        }
+        previous = kind;
+    }
+
+    let mut previous_end = 0;
+    for (&start, &end) in starts.iter().zip(ends.iter().skip(1)).take(count) {
+        let unused_bits = 64 - 8 * u32::from(end - start).clamp(1, 8);
+        let text = sample.word_at(start.into()) & (u64::MAX >> unused_bits);
+        let [first, ..] = text.to_le_bytes();
+        let (kind, shape) = classify(first);
+        visit(Token {
+            text,
+            shape: std::hint::select_unpredictable(kind == WORD, shape.into(), text),
+            spaced: start != previous_end,
+            is_break: kind == BREAK,
+        });
+        previous_end = end;
+    }
+}
+
+fn classify(byte: u8) -> (u8, u8) {
+    BYTES.get(usize::from(byte)).copied().unwrap_or_default()
+}

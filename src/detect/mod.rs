@@ -1,0 +1,168 @@
+//! What the bytes really are, whatever their label says.
+//!
+//! The first block picks one of three ways on: a signature settles the format, a [`container`] is
+//! walked as its bytes pass, or the content is read as [`text`].
+
+pub(crate) mod catalog;
+mod checks;
+mod container;
+mod fallback;
+mod format;
+mod language;
+pub(crate) mod text;
+mod texture;
+
+pub use catalog::{Catalog, FormatsError};
+pub(crate) use format::Nature;
+pub use format::{Category, Format};
+pub(crate) use texture::Texture;
+
+use container::Reader;
+use text::{Text, TextReader};
+
+/// Content reaches the detector and the scanners in blocks of this size, however it was sent.
+pub(crate) const BLOCK: usize = 4096;
+
+/// The format that the bytes show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Detected {
+    /// The catalog's entry.
+    pub format: &'static Format,
+    /// How far to trust it.
+    pub confidence: Confidence,
+    /// What showed it, for a person to read.
+    pub evidence: &'static str,
+}
+
+/// How far to trust a [`Detected`] format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Confidence {
+    /// A signature or a parse proves it.
+    Certain,
+    /// The structure fits, or the deciding part was not read.
+    Likely,
+    /// No parser confirmed it.
+    Guess,
+}
+
+impl Detected {
+    fn certain(format: &'static Format, evidence: &'static str) -> Self {
+        Self { format, confidence: Confidence::Certain, evidence }
+    }
+
+    fn likely(format: &'static Format, evidence: &'static str) -> Self {
+        Self { format, confidence: Confidence::Likely, evidence }
+    }
+
+    fn guess(format: &'static Format, evidence: &'static str) -> Self {
+        Self { format, confidence: Confidence::Guess, evidence }
+    }
+}
+
+/// What a container's directory shows besides its format. Each is a description of the sign.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Contents {
+    pub(crate) macros: Option<&'static str>,
+    pub(crate) encryption: Option<&'static str>,
+}
+
+/// How much of the content was read.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent<'a> {
+    pub(crate) head: &'a [u8],
+    /// The last bytes of the content; empty if they were not read.
+    pub(crate) tail: &'a [u8],
+    pub(crate) size: u64,
+    /// Every byte was read.
+    pub(crate) complete: bool,
+}
+
+/// All that the detector learned.
+pub(crate) struct Detection {
+    pub(crate) detected: Detected,
+    /// The built-in format, which differs from `detected` where an operator's signature matched.
+    pub(crate) built_in: Detected,
+    pub(crate) contents: Contents,
+    pub(crate) text: Option<Text>,
+}
+
+pub(crate) struct Detector {
+    custom: Option<&'static Format>,
+    /// What the first block shows, unless it is to be read as text.
+    signature: Option<Detected>,
+    stage: Stage,
+}
+
+enum Stage {
+    Settled,
+    Container(Reader),
+    Text(Box<TextReader>),
+}
+
+impl Detector {
+    /// Starts on content whose first block is `head`. That block is still to be fed.
+    pub(crate) fn new(catalog: &Catalog, head: &[u8], texture: Texture) -> Self {
+        let signature = match catalog::match_binary(head, texture) {
+            Some((format, true)) => Some(Detected::certain(format, "signature")),
+            Some((format, false)) => Some(Detected::likely(format, "structure of the header")),
+            None => fallback::by_head(head, texture),
+        };
+        let signature = signature.map(|found| container::refine(found.format, head).unwrap_or(found));
+        let stage = match signature {
+            Some(found) => container::open(found.format, head).map_or(Stage::Settled, Stage::Container),
+            None => Stage::Text(Box::new(TextReader::new(texture))),
+        };
+        Self { custom: catalog.match_custom(head), signature, stage }
+    }
+
+    /// The binary format that the first block shows. The rest may make it more specific.
+    pub(crate) fn signature(&self) -> Option<&'static Format> {
+        self.signature.map(|found| found.format)
+    }
+
+    pub(crate) fn feed(&mut self, block: &[u8]) {
+        match &mut self.stage {
+            Stage::Settled => {}
+            Stage::Container(reader) => reader.feed(block),
+            Stage::Text(reader) => reader.feed(block),
+        }
+    }
+
+    /// The bytes up to `offset` will not be fed.
+    pub(crate) fn skip_to(&mut self, offset: u64) {
+        match &mut self.stage {
+            Stage::Settled => {}
+            Stage::Container(reader) => reader.skip_to(offset),
+            Stage::Text(reader) => reader.stop(),
+        }
+    }
+
+    /// The format, if no further bytes can change it, and whatever lies under an operator's name for it.
+    pub(crate) fn settled(&self) -> Option<[&'static Format; 2]> {
+        let built_in = match &self.stage {
+            Stage::Settled => self.signature().filter(|format| !fallback::may_have_trailer(format)),
+            Stage::Container(reader) => reader.settled(),
+            Stage::Text(reader) => reader.settled(),
+        }?;
+        Some([self.custom.unwrap_or(built_in), built_in])
+    }
+
+    pub(crate) fn finish(self, extent: Extent<'_>) -> Detection {
+        let (found, contents, text) = match self.stage {
+            Stage::Settled => (self.signature, Contents::default(), None),
+            Stage::Container(reader) => {
+                let (found, contents) = reader.finish(extent.complete);
+                (Some(found), contents, None)
+            }
+            Stage::Text(reader) => {
+                let (found, text) = reader.finish(extent);
+                (found, Contents::default(), text)
+            }
+        };
+        let built_in = fallback::by_whole(found, extent);
+        let detected = self.custom.map_or(built_in, |format| Detected::certain(format, "the operator's signature"));
+        Detection { detected, built_in, contents, text }
+    }
+}

@@ -1,0 +1,110 @@
+//! CSV and TSV, as spreadsheets and programs really write them.
+
+use crate::bytes::Bytes;
+use crate::detect::Detected;
+use crate::detect::catalog::data::{CSV, TSV};
+
+/// How many records are parsed.
+const RECORDS: usize = 40;
+/// How many rows of titles or notes may stand above the table.
+const TITLE_ROWS: usize = 4;
+
+/// A table, `Likely` if it is plain and a `Guess` if prose or code could look the same.
+///
+/// `cut` if the text goes on after `text`.
+pub(super) fn identify(text: &[u8], cut: bool) -> Option<Detected> {
+    let tables = [b'\t', b',', b';'].into_iter().filter_map(|delimiter| Some((delimiter, parse(text, delimiter, cut)?)));
+    // With decimal commas, both commas and semicolons may fit. The later delimiter wins a tie.
+    let (delimiter, table) = tables.max_by_key(|(delimiter, table)| (table.rows, *delimiter == b'\t', table.width))?;
+    let format = if delimiter == b'\t' { &TSV } else { &CSV };
+    let evidence = "rows with the same number of fields";
+    Some(if table.is_plain { Detected::likely(format, evidence) } else { Detected::guess(format, evidence) })
+}
+
+struct Table {
+    width: usize,
+    rows: usize,
+    is_plain: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Record {
+    fields: usize,
+    /// It has the marks of a sentence or of a line of code.
+    is_doubtful: bool,
+}
+
+fn parse(mut text: &[u8], delimiter: u8, cut: bool) -> Option<Table> {
+    let mut records = arrayvec::ArrayVec::<Record, RECORDS>::new();
+    while !records.is_full() {
+        text = text.span(|b| b == b'\r' || b == b'\n').1;
+        let Some((record, rest)) = record(text, delimiter) else {
+            // Only the end of the sample excuses a broken quote.
+            if text.is_empty() || (cut && records.len() > 2) {
+                break;
+            }
+            return None;
+        };
+        text = rest;
+        if !(cut && text.is_empty()) {
+            records.push(record);
+        }
+        // Past the titles, most text shows at once that it is no table.
+        let recent = records.get(TITLE_ROWS..).unwrap_or_default();
+        if recent.iter().filter(|record| record.fields < 2 || record.is_doubtful).count() > 3 + recent.len() / 2 {
+            return None;
+        }
+    }
+    let count = |width| records.iter().filter(|record| record.fields == width).count();
+    let width = records.iter().map(|record| record.fields).filter(|&width| width > 1).max_by_key(|&width| (count(width), width))?;
+    let titles = records.iter().position(|record| record.fields == width).filter(|&titles| titles <= TITLE_ROWS)?;
+    let (rows, body) = (count(width), records.get(titles..)?);
+    let doubtful = body.iter().filter(|record| record.is_doubtful).count();
+    // A long table may have a total, a note or a short row here and there.
+    let is_table = rows >= 2 && titles < rows && (body.len() - rows) * 5 <= rows && doubtful * 2 <= body.len();
+    let is_plain = doubtful == 0 && (rows > 2 || width > 2) && rows == body.len();
+    is_table.then_some(Table { width, rows, is_plain })
+}
+
+/// The first record of `text` and the text after it, unless a quoted field is broken.
+fn record(mut text: &[u8], delimiter: u8) -> Option<(Record, &[u8])> {
+    text.first()?;
+    let mut record = Record::default();
+    let mut spaced = 0;
+    let last = loop {
+        let field;
+        (field, text) = match text.strip_prefix(b" ").unwrap_or(text) {
+            [b'"', quoted @ ..] => (&b"\""[..], after_quoted(quoted)?.span(|b| b == b' ').1),
+            _ => text.split_at(memchr::memchr3(delimiter, b'\n', b'\r', text).unwrap_or(text.len())),
+        };
+        record.fields += 1;
+        spaced += usize::from(matches!(field, [b' ', first, ..] if first.is_ascii_alphabetic()));
+        // Indented code starts with an empty field, and calls and blocks open in one field to close in another.
+        record.is_doubtful |= (record.fields == 1 && delimiter == b'\t' && field.is_empty()) || is_unbalanced(field);
+        match text.split_first() {
+            Some((&next, rest)) if next == delimiter => text = rest,
+            Some((b'\n' | b'\r', _)) | None => break field,
+            Some(_) => return None,
+        }
+    };
+    let is_sentence = spaced + 1 >= record.fields && spaced > 0 && !matches!(last.last(), Some(b'0'..=b'9' | b'"'));
+    let is_statement = record.fields == 2 && last.is_empty() || last.ends_with(b";") && delimiter != b';';
+    record.is_doubtful |= is_sentence || is_statement;
+    Some((record, text))
+}
+
+fn is_unbalanced(field: &[u8]) -> bool {
+    let depth = |b: &u8| i32::from(matches!(b, b'(' | b'[' | b'{')) - i32::from(matches!(b, b')' | b']' | b'}'));
+    field.iter().map(depth).sum::<i32>() != 0
+}
+
+/// What follows the closing quote. Two quotes in a row stand for one.
+fn after_quoted(mut text: &[u8]) -> Option<&[u8]> {
+    loop {
+        text = text.after(memchr::memchr(b'"', text)? + 1);
+        match text.strip_prefix(b"\"") {
+            Some(rest) => text = rest,
+            None => return Some(text),
+        }
+    }
+}

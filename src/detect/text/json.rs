@@ -1,0 +1,206 @@
+//! A validator for JSON (RFC 8259) and JSON lines that keeps one bit for each level of nesting.
+
+use crate::bytes::{ByteSet, Bytes, byte_set};
+
+/// Deeper nesting than this is not taken for JSON.
+const MAX_DEPTH: usize = 16 * 1024;
+
+static PLAIN_IN_STRING: ByteSet = byte_set!(|b| b >= 0x20 && b != b'"' && b != b'\\');
+
+pub(super) enum Shape {
+    /// One object or array.
+    Document,
+    /// Several, each starting a line.
+    Lines,
+}
+
+/// What may come next.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum State {
+    /// A bare number, string or literal is JSON too, but is more truly called text.
+    #[default]
+    Root,
+    LineEnd,
+    ValueOrClose,
+    Value,
+    KeyOrClose,
+    Key,
+    Colon,
+    CommaOrClose,
+    String,
+    Escape,
+    /// This many digits of a `\u` escape.
+    Hex(u8),
+    /// The rest of `true`, `false` or `null`, from this index of [`LITERALS`].
+    Literal(u8),
+    Number(Number),
+    Failed,
+}
+
+const LITERALS: &[u8] = b"true false null ";
+
+/// The part of a number that was read last.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Number {
+    Minus,
+    Zero,
+    Integer,
+    Point,
+    Fraction,
+    E,
+    ExponentSign,
+    Exponent,
+}
+
+impl Number {
+    fn then(self, byte: u8) -> Option<Self> {
+        Some(match (self, byte) {
+            (Self::Minus, b'0') => Self::Zero,
+            (Self::Minus | Self::Integer, b'0'..=b'9') => Self::Integer,
+            (Self::Zero | Self::Integer, b'.') => Self::Point,
+            (Self::Point | Self::Fraction, b'0'..=b'9') => Self::Fraction,
+            (Self::Zero | Self::Integer | Self::Fraction, b'e' | b'E') => Self::E,
+            (Self::E, b'+' | b'-') => Self::ExponentSign,
+            (Self::E | Self::ExponentSign | Self::Exponent, b'0'..=b'9') => Self::Exponent,
+            _ => return None,
+        })
+    }
+
+    fn is_whole(self) -> bool {
+        matches!(self, Self::Zero | Self::Integer | Self::Fraction | Self::Exponent)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Json {
+    state: State,
+    /// For each open container, whether it is an object.
+    open: Vec<bool>,
+    in_key: bool,
+    roots: u8,
+}
+
+impl Json {
+    pub(super) fn feed(&mut self, mut text: &[u8]) {
+        let mut state = self.state;
+        while state != State::Failed {
+            if state == State::String {
+                text = text.span(|b| PLAIN_IN_STRING.contains(b)).1;
+            }
+            let Some((&byte, rest)) = text.split_first() else { break };
+            state = self.step(state, byte);
+            text = rest;
+        }
+        self.state = state;
+    }
+
+    pub(super) fn has_failed(&self) -> bool {
+        self.state == State::Failed
+    }
+
+    /// What the text is. Unless it is `complete`, being the start of such a thing is enough.
+    pub(super) fn shape(&self, complete: bool) -> Option<Shape> {
+        if self.has_failed() || (complete && !self.open.is_empty()) {
+            return None;
+        }
+        match self.roots {
+            0 => None,
+            1 => Some(Shape::Document),
+            _ => Some(Shape::Lines),
+        }
+    }
+
+    #[inline]
+    fn step(&mut self, state: State, byte: u8) -> State {
+        match (state, byte) {
+            (State::String, b'"') if self.in_key => State::Colon,
+            (State::String, b'"') => State::CommaOrClose,
+            (State::String, b'\\') => State::Escape,
+            (State::Escape, b'u') => State::Hex(4),
+            (State::Escape, b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't') => State::String,
+            (State::Hex(1), _) if byte.is_ascii_hexdigit() => State::String,
+            (State::Hex(left), _) if byte.is_ascii_hexdigit() => State::Hex(left - 1),
+            (State::Literal(at), _) => match LITERALS.array(at.into()) {
+                Some([last, b' ']) if last == byte => State::CommaOrClose,
+                Some([next, _]) if next == byte => State::Literal(at + 1),
+                _ => State::Failed,
+            },
+            (State::Number(number), _) => match number.then(byte) {
+                Some(next) => State::Number(next),
+                None if number.is_whole() => self.between_tokens(State::CommaOrClose, byte),
+                None => State::Failed,
+            },
+            (State::String | State::Escape | State::Hex(_), _) => State::Failed,
+            _ => self.between_tokens(state, byte),
+        }
+    }
+
+    #[inline]
+    fn between_tokens(&mut self, state: State, byte: u8) -> State {
+        let in_object = self.open.last() == Some(&true);
+        match (state, byte) {
+            (State::LineEnd, b'\n' | b'\r') => State::Root,
+            (_, b' ' | b'\t' | b'\n' | b'\r') => state,
+            (State::Colon, b':') => State::Value,
+            (State::CommaOrClose, b',') if in_object => State::Key,
+            (State::CommaOrClose, b',') => State::Value,
+            (State::Key | State::KeyOrClose | State::Value | State::ValueOrClose, b'"') => {
+                self.in_key = matches!(state, State::Key | State::KeyOrClose);
+                State::String
+            }
+            (State::CommaOrClose | State::KeyOrClose, b'}') if in_object => self.close(),
+            (State::CommaOrClose | State::ValueOrClose, b']') if !in_object => self.close(),
+            (State::Root | State::Value | State::ValueOrClose, b'{' | b'[') if self.open.len() < MAX_DEPTH => {
+                self.roots = self.roots.saturating_add(u8::from(state == State::Root));
+                self.open.push(byte == b'{');
+                if byte == b'{' { State::KeyOrClose } else { State::ValueOrClose }
+            }
+            (State::Value | State::ValueOrClose, _) => match byte {
+                b't' => State::Literal(1),
+                b'f' => State::Literal(6),
+                b'n' => State::Literal(12),
+                b'-' => State::Number(Number::Minus),
+                _ => Number::Minus.then(byte).map_or(State::Failed, State::Number),
+            },
+            _ => State::Failed,
+        }
+    }
+
+    fn close(&mut self) -> State {
+        self.open.pop();
+        if self.open.is_empty() { State::LineEnd } else { State::CommaOrClose }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn is_document(text: &str, piece: usize) -> bool {
+        let mut json = Json::default();
+        text.as_bytes().chunks(piece).for_each(|piece| json.feed(piece));
+        matches!(json.shape(true), Some(Shape::Document))
+    }
+
+    const TOKENS: &[&str] = &[
+        "{", "}", "[", "]", ",", ":", " ", "\"a\"", "\"k\":", "\"\\u00e9\\n\"", "\"\\x\"", "\"", "0", "12", "-", ".5", "e+1",
+        "true", "false", "null", "nul", "[]", "{}", "1,",
+    ];
+
+    proptest! {
+        #![proptest_config(crate::seeded(20_000))]
+
+        #[test]
+        fn agrees_with_serde_json_however_the_text_is_cut(
+            tokens in prop::collection::vec(prop::sample::select(TOKENS), 0..6),
+            (open, close) in prop::sample::select(&[("[", "]"), ("{\"k\":", "}"), ("{", "}")][..]),
+            piece in 1..40usize,
+        ) {
+            let text = format!("{open}{}{close}", tokens.concat());
+            let expected = serde_json::from_str::<serde::de::IgnoredAny>(&text).is_ok();
+            prop_assert_eq!(is_document(&text, piece), expected, "{}", text);
+        }
+    }
+}

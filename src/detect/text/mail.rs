@@ -1,0 +1,62 @@
+//! Mail (RFC 5322), and the formats that wrap it or borrow its headers.
+
+use crate::bytes::Bytes;
+use crate::detect::Detected;
+use crate::detect::catalog::document::{EMLX, MAIL, MBOX, NEWS};
+use crate::detect::catalog::web::MHTML;
+
+/// Header fields that hardly any other format has. A message needs two different ones.
+const FIELDS: &[&str] = &[
+    "bcc", "cc", "content-transfer-encoding", "date", "delivered-to", "dkim-signature", "from", "in-reply-to",
+    "message-id", "mime-version", "newsgroups", "received", "reply-to", "return-path", "sender", "subject", "to", "x-mailer",
+];
+
+#[derive(Default)]
+struct Headers<'a> {
+    /// A bit for each of [`FIELDS`].
+    known: u32,
+    /// Some name starts with a capital, or some value has an address. YAML's keys are otherwise alike.
+    is_mail_like: bool,
+    content_type: &'a [u8],
+}
+
+impl<'a> Headers<'a> {
+    /// The fields up to the first line that is not one, if they are those of a message.
+    fn parse(text: &'a [u8]) -> Option<Self> {
+        let mut headers = Self::default();
+        for line in text.split(|&b| b == b'\n').filter(|line| !matches!(line, [b' ' | b'\t', ..])) {
+            let (name, rest) = line.span(|b| b.is_ascii_alphanumeric() || b"-_.".contains(&b));
+            let Some(value) = rest.strip_prefix(b":").filter(|_| !name.is_empty()) else { break };
+            if let Some(field) = FIELDS.iter().position(|field| name.eq_ignore_ascii_case(field.as_bytes())) {
+                headers.known |= 1 << field;
+                headers.is_mail_like |= name.iter().any(u8::is_ascii_uppercase) || value.contains(&b'@');
+            } else if name.eq_ignore_ascii_case(b"content-type") {
+                headers.content_type = value.trim_ascii_start();
+            }
+        }
+        let is_mime = headers.has("mime-version") && !headers.content_type.is_empty();
+        (headers.is_mail_like && (headers.known.count_ones() >= 2 || is_mime)).then_some(headers)
+    }
+
+    fn has(&self, name: &str) -> bool {
+        FIELDS.iter().position(|&field| field == name).is_some_and(|field| self.known & 1 << field != 0)
+    }
+}
+
+pub(super) fn identify(text: &[u8]) -> Option<Detected> {
+    let (first_line, rest) = text.split_at(memchr::memchr(b'\n', text)? + 1);
+    let format = if first_line.starts_with(b"From ") {
+        Headers::parse(rest).map(|_| &MBOX)?
+    } else if first_line.trim_ascii().iter().all(u8::is_ascii_digit) {
+        Headers::parse(rest).map(|_| &EMLX)?
+    } else {
+        let headers = Headers::parse(text)?;
+        let was_sent = headers.has("to") || headers.has("received") || headers.has("return-path");
+        match headers.content_type.begins(b"multipart/related") {
+            true if !was_sent => &MHTML,
+            _ if !was_sent && headers.has("newsgroups") => &NEWS,
+            _ => &MAIL,
+        }
+    };
+    Some(Detected::likely(format, "mail headers"))
+}

@@ -1,0 +1,68 @@
+//! Tells HTML from XML, and both from text that merely starts with a bracket.
+
+use super::prolog::{Prolog, Root};
+use super::{dialects, guess};
+use crate::bytes::Bytes;
+use crate::detect::Detected;
+use crate::detect::catalog::code::{HANDLEBARS, JINJA, PHP, TWIG};
+use crate::detect::catalog::document::MARKDOWN;
+use crate::detect::catalog::web::XHTML;
+use crate::detect::catalog::{HTML, XML};
+
+/// Elements that a page may start with. Any other is taken for XML.
+const HTML_ELEMENTS: &[&str] = &[
+    "a", "abbr", "applet", "article", "aside", "audio", "b", "base", "blockquote", "body", "br", "button", "canvas",
+    "center", "code", "dd", "details", "dialog", "div", "dl", "dt", "em", "embed", "fieldset", "figure", "font", "footer",
+    "form", "frame", "frameset", "h1", "h2", "h3", "h4", "h5", "h6", "head", "header", "hr", "i", "iframe", "img", "input",
+    "label", "li", "link", "main", "marquee", "meta", "nav", "noscript", "object", "ol", "option", "p", "picture", "pre",
+    "script", "section", "select", "small", "span", "strong", "style", "sub", "sup", "table", "tbody", "td", "template",
+    "textarea", "th", "thead", "title", "tr", "u", "ul", "video",
+];
+
+/// `text` is the start of the text, and `end` its last bytes in any encoding, if they were read.
+pub(super) fn identify(prolog: &Prolog, text: &[u8], end: Option<&[u8]>) -> Option<Detected> {
+    let is_declared = text.starts_with(b"<?xml");
+    let doctype = prolog.doctype();
+    let has_html_doctype = doctype.span(|b| b.is_ascii_alphanumeric()).0.eq_ignore_ascii_case(b"html");
+    let Some(root) = prolog.root() else {
+        let page = has_html_doctype.then(|| Detected::certain(&HTML, "document type"));
+        return page.or(is_declared.then(|| Detected::likely(&XML, "XML declaration")));
+    };
+    let is_page = has_html_doctype || root.name.eq_ignore_ascii_case(b"html");
+    match dialects::identify(root, doctype) {
+        // Pages that name XHTML's namespace are served as HTML, unless they also declare themselves XML.
+        Some(format) if *format == XHTML && !is_declared && !doctype.is_empty() => {}
+        Some(format) if *format == XHTML || !has_html_doctype => return Some(Detected::certain(format, "root element")),
+        _ => {}
+    }
+    if is_page {
+        return Some(php(text).unwrap_or(Detected::certain(&HTML, "document type or root element")));
+    }
+    if is_declared {
+        return Some(Detected::certain(&XML, "XML declaration"));
+    }
+    if root.namespace().is_none() && HTML_ELEMENTS.iter().any(|name| root.name.eq_ignore_ascii_case(name.as_bytes())) {
+        let holds_html = |found: &Detected| [&MARKDOWN, &JINJA, &TWIG, &HANDLEBARS].contains(&found.format);
+        let embedding = php(text).or_else(|| guess(text).filter(holds_html));
+        return Some(embedding.unwrap_or(Detected::likely(&HTML, "starts with an HTML element")));
+    }
+    let is_xml = root.namespace().is_some() || !doctype.is_empty() || end.is_none_or(|end| closes(root, end));
+    is_xml.then(|| Detected::likely(&XML, "root element"))
+}
+
+fn php(text: &[u8]) -> Option<Detected> {
+    text.holds(b"<?php").then(|| Detected::likely(&PHP, "PHP tags in markup"))
+}
+
+/// Whether the text ends with the root's end tag, or the root is empty and alone.
+fn closes(root: Root<'_>, end: &[u8]) -> bool {
+    // Dropping the zeros turns the ASCII in UTF-16 into ASCII.
+    let end: Vec<u8> = end.iter().copied().filter(|&b| b != 0).collect();
+    let mut end = end.trim_ascii_end();
+    while let Some(comment) = end.strip_suffix(b"-->").and_then(|rest| memchr::memmem::rfind(rest, b"<!--")) {
+        end = end.upto(comment).trim_ascii_end();
+    }
+    let last_tag = end.after(memchr::memrchr(b'<', end).map_or(end.len(), |at| at + 1));
+    let name = last_tag.strip_prefix(b"/").or(last_tag.ends_with(b"/>").then_some(last_tag));
+    end.ends_with(b">") && name.is_some_and(|name| name.starts_with(root.name) || !root.name.is_ascii())
+}

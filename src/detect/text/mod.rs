@@ -1,0 +1,140 @@
+//! Text formats. Those with a grammar are confirmed by parsing, and the rest are guessed.
+
+mod delimited;
+mod dialects;
+mod json;
+mod mail;
+mod markup;
+pub(crate) mod program;
+mod prolog;
+
+use super::catalog::data::NDJSON;
+use super::catalog::{self, JSON, TEXT};
+use super::{BLOCK, Confidence, Detected, Extent, Format, Texture, fallback, language};
+use crate::bytes::Bytes;
+use crate::charset::{Evidence, Transcoder};
+use json::{Json, Shape};
+use prolog::Prolog;
+
+/// How much text the detectors that do not stream are shown. It reaches a disc image's descriptor.
+const SAMPLE: usize = 9 * BLOCK;
+
+/// What is kept of a text to determine its encoding.
+pub(crate) struct Text {
+    /// Its start: as it came, or for UTF-16, only the first block.
+    pub(crate) start: Vec<u8>,
+    pub(crate) evidence: Evidence,
+}
+
+/// Reads content that has no binary signature. That may still turn out not to be text.
+pub(super) struct TextReader {
+    texture: Texture,
+    transcoder: Option<Transcoder>,
+    /// For UTF-16, the first block before transcoding.
+    wide_start: Vec<u8>,
+    evidence: Evidence,
+    parsers: Parsers,
+    stopped: bool,
+}
+
+/// The readers of the text, once it is in an encoding that extends ASCII.
+#[derive(Default)]
+struct Parsers {
+    sample: Vec<u8>,
+    /// There is more text than the sample.
+    cut: bool,
+    json: Json,
+    prolog: Prolog,
+}
+
+impl Parsers {
+    fn feed(&mut self, text: &[u8]) {
+        let body = if self.sample.is_empty() { without_bom(text) } else { text };
+        self.json.feed(body);
+        self.prolog.feed(body);
+        let room = SAMPLE - self.sample.len();
+        self.cut |= text.len() > room;
+        self.sample.extend_from_slice(text.upto(room));
+    }
+
+    /// The format by everything but the grammar of JSON. `end` is the end of the text, if it was read.
+    fn identify(&self, texture: Texture, cut: bool, end: Option<&[u8]>) -> Option<Detected> {
+        let text = without_bom(&self.sample);
+        let start = text.trim_ascii_start();
+        let marked = catalog::match_text(start)
+            .map(|format| Detected::certain(format, "opening words"))
+            .or_else(|| program::identify(start))
+            .or_else(|| markup::identify(&self.prolog, start, end))
+            .or_else(|| mail::identify(start));
+        if marked.is_some() || texture == Texture::Binary || self.sample.is_empty() {
+            return marked;
+        }
+        let table = delimited::identify(text, cut);
+        if table.is_some_and(|table| table.confidence != Confidence::Guess) {
+            return table;
+        }
+        Some(guess(text).or(table).unwrap_or(Detected::guess(&TEXT, "text with no known structure")))
+    }
+}
+
+fn guess(text: &[u8]) -> Option<Detected> {
+    Some(Detected::guess(catalog::built_in(language::guess(text)?)?, "statistics of its words and lines"))
+}
+
+fn without_bom(text: &[u8]) -> &[u8] {
+    text.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(text)
+}
+
+impl TextReader {
+    pub(super) fn new(texture: Texture) -> Self {
+        let transcoder = if let Texture::Utf16(encoding) = texture { Some(Transcoder::new(encoding)) } else { None };
+        Self { texture, transcoder, wide_start: Vec::new(), evidence: Evidence::default(), parsers: Parsers::default(), stopped: false }
+    }
+
+    pub(super) fn feed(&mut self, block: &[u8]) {
+        if self.stopped {
+            return;
+        }
+        if let Some(transcoder) = &mut self.transcoder {
+            if self.wide_start.is_empty() {
+                self.wide_start = block.to_vec();
+            }
+            self.parsers.feed(transcoder.decode(block));
+        } else {
+            self.evidence.feed(block);
+            self.parsers.feed(block);
+        }
+    }
+
+    /// Text cannot be picked up again after a gap.
+    pub(super) fn stop(&mut self) {
+        self.stopped = true;
+    }
+
+    /// The format, once the sample is full and the parsers that stream have given up.
+    pub(super) fn settled(&self) -> Option<&'static Format> {
+        let Parsers { cut, json, prolog, .. } = &self.parsers;
+        let is_settled = *cut && json.has_failed() && prolog.has_failed();
+        Some(is_settled.then(|| self.parsers.identify(self.texture, true, None))??.format)
+    }
+
+    pub(super) fn finish(mut self, extent: Extent<'_>) -> (Option<Detected>, Option<Text>) {
+        let parsed = if extent.complete { Detected::certain } else { Detected::likely };
+        let found = match self.parsers.json.shape(extent.complete) {
+            Some(Shape::Document) => Some(parsed(&JSON, "parses as JSON")),
+            Some(Shape::Lines) => Some(parsed(&NDJSON, "a JSON value on each line")),
+            None => {
+                let end = Some(extent.tail).filter(|tail| !tail.is_empty());
+                self.parsers.identify(self.texture, self.parsers.cut || !extent.complete, end)
+            }
+        };
+        if found.is_none() {
+            return (fallback::disc_image(&self.parsers.sample), None);
+        }
+        if extent.complete {
+            self.evidence.end();
+        }
+        let start = if self.transcoder.is_some() { self.wide_start } else { self.parsers.sample };
+        (found, Some(Text { start, evidence: self.evidence }))
+    }
+}

@@ -1,0 +1,127 @@
+"""Labels a file by its extension or conventional name."""
+
+import re
+from collections import Counter
+from pathlib import PurePosixPath
+
+PLAIN = "text/plain"
+HEADER = "header"
+"""A `.h` file: its language is that of its package's other sources."""
+OTHER = "other"
+"""A format for which the model has no class. It is trained as plain text and never tested."""
+
+C, CPP, OBJECTIVE_C = "text/x-c", "text/x-c++", "text/x-objcsrc"
+JINJA = "text/x-jinja2-template"
+
+EXTENSIONS = {
+    PLAIN: "txt log rst csv tsv properties dic",
+    OTHER: "json xml po adoc 1 3 srt pem conf",
+    HEADER: "h",
+    C: "c",
+    CPP: "cc cpp cxx hpp hh hxx",
+    JINJA: "j2 jinja jinja2",
+    OBJECTIVE_C: "m",
+    "application/sql": "sql",
+    "application/toml": "toml",
+    "application/typescript": "ts tsx mts",
+    "application/x-bat": "bat cmd",
+    "application/x-powershell": "ps1 psm1",
+    "application/x-sas": "sas",
+    "application/x-sh": "sh bash",
+    "application/x-smali": "smali",
+    "application/yaml": "yaml yml",
+    "text/css": "css",
+    "text/html": "html htm",
+    "text/javascript": "js mjs cjs jsx",
+    "text/markdown": "md markdown",
+    "text/rust": "rs",
+    "text/vnd.graphviz": "dot gv",
+    "text/x-asm": "s asm nasm",
+    "text/x-bibtex": "bib",
+    "text/x-clojure": "clj cljs cljc",
+    "text/x-cmake": "cmake",
+    "text/x-csharp": "cs",
+    "text/x-diff": "diff patch",
+    "text/x-dockerfile": "dockerfile",
+    "text/x-elixir": "ex exs",
+    "text/x-erlang": "erl hrl",
+    "text/x-fortran": "f f90",
+    "text/x-go": "go",
+    "text/x-groovy": "groovy gradle",
+    "text/x-handlebars-template": "hbs handlebars",
+    "text/x-haskell": "hs",
+    "text/x-ini": "ini cfg",
+    "text/x-java": "java",
+    "text/x-kotlin": "kt kts",
+    "text/x-lisp": "lisp el",
+    "text/x-lua": "lua",
+    "text/x-makefile": "mk mak",
+    "text/x-ms-regedit": "reg",
+    "text/x-ocaml": "ml mli",
+    "text/x-pascal": "pas dpr lpr",
+    "text/x-perl": "pl pm",
+    "text/x-php": "php",
+    "text/x-protobuf": "proto",
+    "text/x-python": "py",
+    "text/x-r": "r",
+    "text/x-ruby": "rb rake gemspec",
+    "text/x-scala": "scala",
+    "text/x-scss": "scss",
+    "text/x-swift": "swift",
+    "text/x-tcl": "tcl",
+    "text/x-tex": "tex sty ltx",
+    "text/x-twig": "twig",
+    "text/x-yara": "yar yara",
+    "text/zig": "zig",
+}
+BY_EXTENSION = {ext: label for label, exts in EXTENSIONS.items() for ext in exts.split()}
+
+BY_NAME = [
+    (re.compile(pattern), label)
+    for pattern, label in (
+        (r"/CMakeLists\.txt$", "text/x-cmake"),
+        (r"/((GNU)?[Mm]akefile|Makefile\.am)$", "text/x-makefile"),
+        (r"/(Docker|Container)file([.-](?!.*(j2|jinja|ejs|js|ts|md|tmpl|ignore)$)[\w.-]+)?$",
+         "text/x-dockerfile"),
+        (r"/(Rakefile|Gemfile)$", "text/x-ruby"),
+        (r"/(LICEN[CS]E|COPYING|AUTHORS|NOTICE|THANKS|NEWS|ChangeLog|README|INSTALL)$", PLAIN),
+        (r"/(files/logs/[\w-]+|logfile_\w+\.\d)$", PLAIN),
+        (r"^/fortune[^/]*/(?!debian/)(.*/)?[a-z_-]+$", PLAIN),
+    )
+]
+
+REQUIRED = {
+    JINJA: re.compile(rb"\{[{%]"),
+    "application/typescript": re.compile(rb"\A(?!<\?xml|<!DOCTYPE)"),
+    "text/html": re.compile(rb"(?s)\A(?!.*(\{\{|<%)).*?<[a-zA-Z]"),
+    "text/x-handlebars-template": re.compile(rb"\{\{"),
+    "text/x-ini": re.compile(rb"(?m)^\[.+\]"),
+    "text/x-ms-regedit": re.compile(rb"\[-?HK"),
+    "text/x-twig": re.compile(rb"\{[{%]"),
+}
+"""What a file must hold where its extension is also used for something else."""
+
+
+def by_name(path: str) -> str | None:
+    """The label that a path suggests."""
+    for pattern, label in BY_NAME:
+        if pattern.search(f"/{path}"):
+            return label
+    return BY_EXTENSION.get(PurePosixPath(path).suffix[1:].lower())
+
+
+def confirm(label: str, content: bytes) -> str | None:
+    """Settles an extension that several formats share, or returns None to drop the file."""
+    if label == OBJECTIVE_C and not re.search(rb"#\s*(import|include)|@implementation", content):
+        return "text/x-matlab"
+    if label == "text/html" and b"{%" in content:
+        return JINJA
+    if label in REQUIRED and not REQUIRED[label].search(content):
+        return None
+    return label
+
+
+def header_label(counts: Counter[str]) -> str | None:
+    """The language of a package's `.h` files, if nine in ten of its sources agree."""
+    total = counts[C] + counts[CPP] + counts[OBJECTIVE_C]
+    return next((x for x in (C, CPP, OBJECTIVE_C) if counts[x] * 10 > total * 9), None)
