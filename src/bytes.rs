@@ -73,6 +73,21 @@ pub(crate) trait Bytes {
         memchr::memchr2_iter(lower, upper, self.after(0)).find(|&at| self.after(at).begins(needle))
     }
 
+    /// The bytes from the first `byte` on. It suits a byte that is usually near.
+    #[inline]
+    fn seek(&self, byte: u8) -> Option<&[u8]> {
+        const ONES: u128 = u128::MAX / 0xFF;
+        let Some(near) = self.array(0).map(u128::from_le_bytes) else {
+            return self.after(0).iter().position(|&b| b == byte).map(|at| self.after(at));
+        };
+        // The lowest bit that is left marks the first match among sixteen bytes.
+        let differences = near ^ (ONES * u128::from(byte));
+        match differences.wrapping_sub(ONES) & !differences & (ONES << 7) {
+            0 => memchr::memchr(byte, self.after(16)).map(|at| self.after(16 + at)),
+            matches => Some(self.after(matches.trailing_zeros() as usize / 8)),
+        }
+    }
+
     /// The bytes that follow the first `needle`.
     fn past(&self, needle: &[u8]) -> Option<&[u8]> {
         Some(self.after(self.find(needle)? + needle.len()))

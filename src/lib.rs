@@ -1,1 +1,64 @@
+//! Tells what content really is, whether its label is true, what Chromium and Firefox will do with
+//! it, and how to serve it safely.
+//!
+//! ```
+//! use mimewise::{Classifier, Declared, Options, Risk};
+//!
+//! let mut classifier = Classifier::new(Declared::new("image/png"), Options::default());
+//! classifier.feed(b"<!doctype html><scr");
+//! classifier.feed(b"ipt>alert(1)</script>");
+//! let answer = classifier.finish();
+//!
+//! assert_eq!(answer.detected.format.essence(), "text/html");
+//! assert!(answer.verdict.mismatch());
+//! assert_eq!(answer.verdict.risk, Risk::High);
+//! assert_eq!(answer.serving.content_disposition, "attachment");
+//! ```
+//!
+//! # Guarantees
+//!
+//! - The answer never depends on how the bytes were cut into chunks.
+//! - A [`Classifier`] holds at most 512 KiB, and its time grows no faster than its input.
+//! - Content never causes an error or a panic. Empty, truncated and corrupt content get answers.
+//! - Nothing here does I/O or starts a thread.
+//!
+//! This library is the engine of the `mimewise` gRPC service. Turn off the default `service`
+//! feature to leave out the dependencies of the server and the command line.
 
+#![warn(clippy::expect_used, clippy::indexing_slicing, clippy::unwrap_used)]
+
+mod active;
+mod browser;
+mod bytes;
+mod charset;
+mod classify;
+mod detect;
+mod document;
+mod mime;
+mod report;
+mod script;
+mod sniff;
+
+pub use active::{ActiveKind, Finding};
+pub use browser::{Browser, Outcome, Prediction};
+pub use charset::{Charset, CharsetSource};
+pub use classify::{
+    Agreement, Classification, Classifier, Options, Risk, ScriptClassification, ScriptPrediction, Serving, Verdict,
+    classify_script,
+};
+pub use detect::{Catalog, Category, Confidence, Detected, Format, FormatsError};
+pub use document::{
+    DecodedText, DocumentError, HtmlOptions, HtmlScan, Links, Multipart, Normalization, PageScript, Part, Segment,
+    TypedReference, decode_data_url, decode_text, find_links, scan_html,
+};
+pub use mime::{Codec, CodecKind, Declared, Group, Inspection, InvalidParameter, Media, MimeType, Registration};
+pub use report::{Capped, Diagnostic, Severity};
+pub use script::{Destination, ScriptElement, ScriptKind};
+pub use sniff::Context;
+
+/// Settings for a property test that tries the same cases on every run.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}

@@ -85,6 +85,10 @@ impl<T> Capped<T> {
         }
     }
 
+    pub(crate) fn map<U>(self, convert: impl FnMut(T) -> U) -> Capped<U> {
+        Capped { items: self.items.into_iter().map(convert).collect(), omitted: self.omitted }
+    }
+
     pub(crate) fn append(&mut self, other: Self) {
         self.omitted = self.omitted.saturating_add(other.omitted);
         other.into_iter().for_each(|item| self.push(item));

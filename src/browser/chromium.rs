@@ -50,9 +50,9 @@ const ATOM: &str = "application/atom+xml";
 fn sniff(supplied: &str, head: &[u8]) -> Option<&'static str> {
     let is_binary = || !patterns::has_bom(head) && patterns::has_binary_data(head.upto(1024));
     match supplied {
-        "" | "*/*" | "unknown/unknown" | "application/unknown" => {
-            Some(markup(head).or_else(|| magic(head)).unwrap_or_else(|| if is_binary() { BINARY } else { "text/plain" }))
-        }
+        "" | "*/*" | "unknown/unknown" | "application/unknown" => Some(
+            markup(head).or_else(|| magic(head)).unwrap_or_else(|| if is_binary() { BINARY } else { "text/plain" }),
+        ),
         "text/plain" => is_binary().then(|| magic(head).unwrap_or(BINARY)),
         "text/xml" | "application/xml" => feed(head),
         _ => None,
@@ -104,9 +104,21 @@ fn view(essence: String) -> Prediction {
         "text/xml" | "application/xml" | "application/xhtml+xml" | "image/svg+xml" => Outcome::Xml,
         "application/pdf" | "text/pdf" => Outcome::Pdf,
         RSS | ATOM => return Prediction::document(Chromium, Outcome::Text, "text/plain"),
-        "image/apng" | "image/avif" | "image/bmp" | "image/gif" | "image/jpeg" | "image/jpg" | "image/jxl"
-        | "image/pjpeg" | "image/png" | "image/vnd.microsoft.icon" | "image/webp" | "image/x-icon" | "image/x-png"
-        | "image/x-xbitmap" | "multipart/x-mixed-replace" => Outcome::Image,
+        "image/apng"
+        | "image/avif"
+        | "image/bmp"
+        | "image/gif"
+        | "image/jpeg"
+        | "image/jpg"
+        | "image/jxl"
+        | "image/pjpeg"
+        | "image/png"
+        | "image/vnd.microsoft.icon"
+        | "image/webp"
+        | "image/x-icon"
+        | "image/x-png"
+        | "image/x-xbitmap"
+        | "multipart/x-mixed-replace" => Outcome::Image,
         "application/ogg" | "audio/aac" | "audio/flac" | "audio/mp3" | "audio/mp4" | "audio/mpeg" | "audio/ogg"
         | "audio/wav" | "audio/webm" | "audio/x-m4a" | "audio/x-mp3" | "audio/x-wav" | "video/3gpp" | "video/mp4"
         | "video/ogg" | "video/webm" | "video/x-m4v" | "video/x-matroska" => Outcome::Media,

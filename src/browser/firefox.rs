@@ -2,6 +2,7 @@
 
 use super::{Browser::Firefox, Outcome, Prediction, as_utf8, is_downloaded_text};
 use crate::bytes::Bytes;
+use crate::detect::BLOCK;
 use crate::mime::syntax::{TAB_OR_SPACE, collect};
 use crate::mime::{Declared, is_javascript_essence, split_list};
 use crate::script::{ScriptElement, ScriptKind};
@@ -83,7 +84,11 @@ fn media_signature(head: &[u8]) -> Option<&'static str> {
     Some(match head {
         _ if head.starts_with(b"OggS\0") => "application/ogg",
         _ if head.starts_with(b"RIFF") && head.has(8, b"WAVE") => {
-            if head.has(20, b"\x55\0") { "audio/mpeg" } else { "audio/x-wav" }
+            if head.has(20, b"\x55\0") {
+                "audio/mpeg"
+            } else {
+                "audio/x-wav"
+            }
         }
         _ if head.starts_with(b"ID3") || media::is_mp3_without_id3(head) => "audio/mpeg",
         _ if head.starts_with(b"fLaC") => "audio/flac",
@@ -99,7 +104,9 @@ fn unknown(head: &[u8]) -> Option<&'static str> {
         _ if head.starts_with(b"%PDF-") => "application/pdf",
         _ if head.starts_with(b"%!PS-Adobe-") => "application/postscript",
         _ if start.starts_with(b"<?xml") => "text/xml",
-        _ if start.starts_with(b"<!--") || HTML_TAGS.iter().any(|tag| patterns::opens_with_tag(start, tag)) => "text/html",
+        _ if start.starts_with(b"<!--") || HTML_TAGS.iter().any(|tag| patterns::opens_with_tag(start, tag)) => {
+            "text/html"
+        }
         _ => patterns::image(head)?,
     })
 }
@@ -113,11 +120,26 @@ fn text_or_binary(head: &[u8]) -> &'static str {
 fn view(essence: &str) -> Prediction {
     let outcome = match essence {
         "text/html" => Outcome::Html,
-        "text/xml" | "application/xml" | "application/xhtml+xml" | "application/vnd.wap.xhtml+xml"
-        | "application/mathml+xml" | "application/rdf+xml" | "image/svg+xml" => Outcome::Xml,
+        "text/xml"
+        | "application/xml"
+        | "application/xhtml+xml"
+        | "application/vnd.wap.xhtml+xml"
+        | "application/mathml+xml"
+        | "application/rdf+xml"
+        | "image/svg+xml" => Outcome::Xml,
         "application/pdf" => return Prediction::without_document(Firefox, Outcome::Pdf),
-        "image/apng" | "image/avif" | "image/bmp" | "image/gif" | "image/jpeg" | "image/jpg" | "image/pjpeg"
-        | "image/png" | "image/vnd.microsoft.icon" | "image/webp" | "image/x-icon" | "image/x-ms-bmp"
+        "image/apng"
+        | "image/avif"
+        | "image/bmp"
+        | "image/gif"
+        | "image/jpeg"
+        | "image/jpg"
+        | "image/pjpeg"
+        | "image/png"
+        | "image/vnd.microsoft.icon"
+        | "image/webp"
+        | "image/x-icon"
+        | "image/x-ms-bmp"
         | "image/x-png" => Outcome::Image,
         "application/ogg" | "audio/aac" | "audio/flac" | "audio/mp3" | "audio/mp4" | "audio/mpeg" | "audio/ogg"
         | "audio/webm" | "audio/x-m4a" | "video/mp4" | "video/quicktime" | "video/webm" | "video/x-m4v"
@@ -132,14 +154,16 @@ fn view(essence: &str) -> Prediction {
 
 /// Each part replaces the one before, and is shown as its own `Content-Type` says.
 fn view_parts(declared: &Declared, head: &[u8]) -> Prediction {
-    let Some(boundary) = declared.mime_type().and_then(|mime| Some(format!("--{}", mime.parameter("boundary")?))) else {
+    let Some(boundary) = declared.mime_type().and_then(|mime| Some(format!("--{}", mime.parameter("boundary")?)))
+    else {
         return Prediction::without_document(Firefox, Outcome::Other);
     };
     let parts = memchr::memmem::find_iter(head, &boundary).map(|at| head.after(at + boundary.len()));
     let mut views = parts.filter(|part| !part.starts_with(b"--")).map(view_part);
     let mut prediction = views.next().unwrap_or(Prediction::without_document(Firefox, Outcome::Other));
-    let is_closed = head.holds(format!("{boundary}--").as_bytes());
-    prediction.can_run_script |= !is_closed || views.any(|later| later.can_run_script);
+    let goes_on = head.len() >= BLOCK && !head.holds(format!("{boundary}--").as_bytes());
+    prediction.has_later_documents = goes_on || views.any(|later| later.can_run_script);
+    prediction.can_run_script |= prediction.has_later_documents;
     prediction
 }
 

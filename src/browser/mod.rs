@@ -9,7 +9,7 @@ mod firefox;
 use std::borrow::Cow;
 
 use crate::mime::Declared;
-use crate::script::{Destination, ScriptElement, ScriptKind};
+use crate::script::{Destination, Expectation, ScriptElement, ScriptKind};
 
 /// A browser that is modelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,16 +55,18 @@ pub struct Prediction {
     pub content_type: Option<Cow<'static, str>>,
     /// The response becomes a document in which script would run, if it has any.
     pub can_run_script: bool,
+    /// More documents follow the first, in a `multipart/x-mixed-replace` stream.
+    pub(crate) has_later_documents: bool,
 }
 
 impl Prediction {
     fn document(browser: Browser, outcome: Outcome, content_type: impl Into<Cow<'static, str>>) -> Self {
         let can_run_script = matches!(outcome, Outcome::Html | Outcome::Xml);
-        Self { browser, outcome, content_type: Some(content_type.into()), can_run_script }
+        Self { browser, outcome, content_type: Some(content_type.into()), can_run_script, has_later_documents: false }
     }
 
     fn without_document(browser: Browser, outcome: Outcome) -> Self {
-        Self { browser, outcome, content_type: None, can_run_script: false }
+        Self { browser, outcome, content_type: None, can_run_script: false, has_later_documents: false }
     }
 }
 
@@ -96,8 +98,6 @@ impl Browser {
 
     /// Whether the response's headers let it take effect.
     pub(crate) fn loads(self, response: &Declared, destination: Destination, kind: ScriptKind) -> bool {
-        use crate::script::{Expectation, is_media_or_csv};
-
         let (essence, expectation) = match self {
             Self::Chromium if destination == Destination::Worker => (chromium::essence(response), Expectation::Lenient),
             Self::Chromium => (chromium::essence(response), destination.expectation(kind)),
@@ -105,7 +105,7 @@ impl Browser {
         };
         // Both take this name for no type at all, and both match the CSV type by its prefix.
         let essence = if essence == firefox::UNKNOWN { "" } else { &essence };
-        let blocked = expectation == Expectation::Lenient && (is_media_or_csv(essence) || essence.starts_with("text/csv"));
+        let blocked = expectation == Expectation::Lenient && essence.starts_with("text/csv");
         !blocked && expectation.refusal(essence, response.nosniff()).is_none()
     }
 }
@@ -113,9 +113,29 @@ impl Browser {
 /// The `text/` subtypes that both browsers download instead of showing.
 fn is_downloaded_text(essence: &str) -> bool {
     const SUBTYPES: &[&str] = &[
-        "calendar", "comma-separated-values", "csv", "directory", "ldif", "ofx", "qif", "rtf",
-        "tab-separated-values", "tsv", "vcalendar", "vcard", "vnd.sun.j2me.app-descriptor", "x-calendar", "x-csv",
-        "x-ms-contact", "x-ms-iqy", "x-ms-odc", "x-ms-rqy", "x-qif", "x-vcalendar", "x-vcard", "x-vcf",
+        "calendar",
+        "comma-separated-values",
+        "csv",
+        "directory",
+        "ldif",
+        "ofx",
+        "qif",
+        "rtf",
+        "tab-separated-values",
+        "tsv",
+        "vcalendar",
+        "vcard",
+        "vnd.sun.j2me.app-descriptor",
+        "x-calendar",
+        "x-csv",
+        "x-ms-contact",
+        "x-ms-iqy",
+        "x-ms-odc",
+        "x-ms-rqy",
+        "x-qif",
+        "x-vcalendar",
+        "x-vcard",
+        "x-vcf",
     ];
     essence.strip_prefix("text/").is_some_and(|subtype| SUBTYPES.contains(&subtype))
 }

@@ -20,9 +20,19 @@ pub(crate) struct Evidence {
     /// The start of a UTF-8 sequence that the last piece cut off.
     partial: ArrayVec<u8, 4>,
     sample: Vec<u8>,
+    /// A country's domain, whose encodings are the likelier ones.
+    country: Option<&'static str>,
 }
 
 impl Evidence {
+    /// The evidence of a whole text.
+    pub(crate) fn of(text: &[u8], country: Option<&'static str>) -> Self {
+        let mut evidence = Self { country, ..Self::default() };
+        evidence.feed(text);
+        evidence.end();
+        evidence
+    }
+
     pub(crate) fn feed(&mut self, bytes: &[u8]) {
         if self.partial.is_empty() && Encoding::ascii_valid_up_to(bytes) == bytes.len() {
             let designates_kanji = |at| matches!(bytes.after(at), [_, b'$', b'@' | b'B', ..]);
@@ -54,7 +64,7 @@ impl Evidence {
         }
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         detector.feed(&self.sample, false);
-        Some(detector.guess(None, Utf8Detection::Deny))
+        Some(detector.guess(self.country.map(str::as_bytes), Utf8Detection::Deny))
     }
 
     /// Whether the text is plainly not in `encoding`. Valid multi-byte UTF-8 is never an accident.

@@ -1,12 +1,14 @@
 //! Which encoding some text is in, and how that is known.
 
 mod detection;
+mod locale;
 mod prescan;
 
 use encoding_rs::Encoding;
 
 pub(crate) use detection::{Evidence, unmarked_utf16};
-pub(crate) use prescan::{prescan, xml_declaration};
+pub(crate) use locale::Locale;
+pub(crate) use prescan::{attribute, prescan, xml_declaration};
 
 use crate::mime::MimeType;
 

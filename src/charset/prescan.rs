@@ -60,7 +60,7 @@ fn ascii_compatible(encoding: &'static Encoding) -> &'static Encoding {
 }
 
 /// <https://html.spec.whatwg.org/#concept-get-attributes-when-sniffing>
-fn attribute<'a>(input: &mut &'a [u8]) -> Option<(&'a [u8], &'a [u8])> {
+pub(crate) fn attribute<'a>(input: &mut &'a [u8]) -> Option<(&'a [u8], &'a [u8])> {
     let start = input.span(is_separator).1;
     *input = start;
     start.first().filter(|&&first| first != b'>')?;

@@ -22,7 +22,9 @@ pub(super) fn by_head(head: &[u8], texture: Texture) -> Option<Detected> {
     }
     // A recording of a stream starts in the middle of a frame. Frames are under 2 KiB.
     let mut syncs = memchr::memchr_iter(0xFF, head.upto(head.len() / 2));
-    syncs.any(|at| media::mpeg_audio_run(head.after(at))).then(|| Detected::likely(&MP3, "audio frames after other bytes"))
+    syncs
+        .any(|at| media::mpeg_audio_run(head.after(at)))
+        .then(|| Detected::likely(&MP3, "audio frames after other bytes"))
 }
 
 /// Readers look for the header in the first 1024 bytes. Here it must end its line and lead to an object.

@@ -48,6 +48,26 @@ pub enum Category {
     Other,
 }
 
+impl Category {
+    /// Its name in lower case.
+    #[must_use]
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Image => "image",
+            Self::Audio => "audio",
+            Self::Video => "video",
+            Self::Font => "font",
+            Self::Document => "document",
+            Self::Archive => "archive",
+            Self::Executable => "executable",
+            Self::Web => "web",
+            Self::Data => "data",
+            Self::Code => "code",
+            Self::Other => "other",
+        }
+    }
+}
+
 /// What a format can do to whoever opens it. A format that does not say takes its parent's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Nature {
@@ -141,6 +161,11 @@ impl Format {
     /// Whether honest senders label this format so.
     pub(crate) fn has_habit(&self, essence: &str) -> bool {
         self.habits.split_ascii_whitespace().any(|habit| habit == essence)
+    }
+
+    /// Whether it can itself carry script, macros or actions.
+    pub(crate) fn may_carry(&self) -> bool {
+        self.nature() == Nature::Carrier
     }
 
     pub(crate) fn nature(&self) -> Nature {

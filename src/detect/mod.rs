@@ -17,6 +17,9 @@ pub(crate) use format::Nature;
 pub use format::{Category, Format};
 pub(crate) use texture::Texture;
 
+use encoding_rs::Encoding;
+
+use crate::charset::{Charset, Syntax};
 use container::Reader;
 use text::{Text, TextReader};
 
@@ -86,6 +89,19 @@ pub(crate) struct Detection {
     pub(crate) built_in: Detected,
     pub(crate) contents: Contents,
     pub(crate) text: Option<Text>,
+}
+
+impl Detection {
+    /// The encoding, if the content is text.
+    pub(crate) fn charset(&self, declared: Option<&'static Encoding>) -> Option<Charset> {
+        let Text { start, evidence } = self.text.as_ref()?;
+        let syntax = match self.built_in.format {
+            format if *format == catalog::HTML => Syntax::Html,
+            format if format.is_a(&catalog::XML) => Syntax::Xml,
+            _ => Syntax::Plain,
+        };
+        Some(Charset::determine(start, declared, syntax, evidence))
+    }
 }
 
 pub(crate) struct Detector {

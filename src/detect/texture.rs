@@ -30,7 +30,8 @@ impl Texture {
 fn is_text(bytes: &[u8]) -> bool {
     let bytes = bytes.strip_suffix(b"\x1A").unwrap_or(bytes);
     !has_binary_data(bytes)
-        || (memchr::memchr(0, bytes).is_none() && bytes.iter().filter(|&&b| is_binary_data(b)).count() <= bytes.len() / 100)
+        || (memchr::memchr(0, bytes).is_none()
+            && bytes.iter().filter(|&&b| is_binary_data(b)).count() <= bytes.len() / 100)
 }
 
 fn is_utf16_text(head: &[u8], encoding: &'static Encoding) -> bool {

@@ -15,7 +15,7 @@ pub(crate) fn is_valid(input: &str) -> bool {
 }
 
 /// The syntax problems in a value. Each error is a departure from HTTP's `media-type` grammar.
-pub(crate) fn lint(input: &str) -> Capped<Diagnostic> {
+pub(super) fn lint(input: &str) -> Capped<Diagnostic> {
     let mut diagnostics = Capped::default();
     check(input, &mut |diagnostic| diagnostics.push(diagnostic));
     diagnostics

@@ -1,14 +1,22 @@
 //! The MIME type record, and the headers that carry it.
 
+mod codecs;
 mod groups;
 mod headers;
+mod inspect;
 mod lint;
+mod media;
 mod record;
+mod registry;
 pub(crate) mod syntax;
 
+pub use codecs::{Codec, CodecKind};
 pub use groups::Group;
 pub(crate) use groups::is_javascript_essence;
 pub use headers::Declared;
 pub(crate) use headers::split_list;
-pub(crate) use lint::{is_valid, lint};
+pub use inspect::Inspection;
+pub(crate) use lint::is_valid;
+pub use media::Media;
 pub use record::{InvalidParameter, MimeType};
+pub use registry::Registration;

@@ -4,9 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::fmt::{self, Write};
 
-use super::syntax::{
-    HTTP_WHITESPACE, LOWER_TOKEN, collect, is_quotable, is_token, lowercase, raw_parameters,
-};
+use super::syntax::{HTTP_WHITESPACE, LOWER_TOKEN, collect, is_quotable, is_token, lowercase, raw_parameters};
 
 /// A MIME type: a type, a subtype and parameters.
 ///
@@ -115,10 +113,7 @@ impl<'a> MimeType<'a> {
     /// The same type, no longer tied to the text that it was parsed from.
     #[must_use]
     pub fn into_owned(self) -> MimeType<'static> {
-        MimeType {
-            essence: self.essence.into_owned().into(),
-            parameters: self.parameters.into_owned().into(),
-        }
+        MimeType { essence: self.essence.into_owned().into(), parameters: self.parameters.into_owned().into() }
     }
 }
 

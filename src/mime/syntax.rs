@@ -48,11 +48,7 @@ pub(crate) fn collect(input: &str, keep: impl Fn(u8) -> bool) -> (&str, &str) {
 
 #[inline]
 pub(crate) fn lowercase(text: &str) -> Cow<'_, str> {
-    if text.bytes().any(|b| b.is_ascii_uppercase()) {
-        text.to_ascii_lowercase().into()
-    } else {
-        text.into()
-    }
+    if text.bytes().any(|b| b.is_ascii_uppercase()) { text.to_ascii_lowercase().into() } else { text.into() }
 }
 
 /// <https://fetch.spec.whatwg.org/#collect-an-http-quoted-string>, from past the opening quote.
@@ -85,7 +81,10 @@ pub(super) enum RawValue<'a> {
     Missing,
     Bare(&'a str),
     /// `trailing` is the text after the closing quote, and `None` if there is no such quote.
-    Quoted { value: Cow<'a, str>, trailing: Option<&'a str> },
+    Quoted {
+        value: Cow<'a, str>,
+        trailing: Option<&'a str>,
+    },
 }
 
 impl<'a> RawParameter<'a> {

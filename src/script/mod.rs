@@ -6,4 +6,4 @@ mod response;
 pub(crate) use element::Refusal;
 pub use element::{ScriptElement, ScriptKind};
 pub use response::Destination;
-pub(crate) use response::{Expectation, is_media_or_csv};
+pub(crate) use response::Expectation;

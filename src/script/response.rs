@@ -57,7 +57,7 @@ impl Destination {
 }
 
 /// <https://fetch.spec.whatwg.org/#should-response-to-request-be-blocked-due-to-mime-type?>
-pub(crate) fn is_media_or_csv(essence: &str) -> bool {
+fn is_media_or_csv(essence: &str) -> bool {
     essence == "text/csv" || ["audio/", "image/", "video/"].iter().any(|type_| essence.starts_with(type_))
 }
 

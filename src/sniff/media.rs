@@ -43,7 +43,7 @@ pub(crate) struct MpegFrame {
 
 impl MpegFrame {
     pub(crate) fn parse(bytes: &[u8]) -> Option<Self> {
-        let [0xFF, kind @ 0xE0.., rates, _] = bytes.array(0)? else { return None };
+        let [0xFF, kind @ 0xE0..=0xFF, rates, _] = bytes.array(0)? else { return None };
         let (version, layer) = ((kind >> 3) & 3, 4 - ((kind >> 1) & 3));
         let (kilobits, samples): ([u16; 14], usize) = match (version, layer) {
             (1, _) | (_, 4) => return None,

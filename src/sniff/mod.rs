@@ -14,7 +14,41 @@ const TEXT: &str = "text/plain";
 const BINARY: &str = "application/octet-stream";
 
 /// The image, audio and video types that Chromium or Firefox shows.
-const SUPPORTED: &[&str] = &["image/apng", "image/avif", "image/bmp", "image/gif", "image/jpeg", "image/jpg", "image/jxl", "image/pjpeg", "image/png", "image/vnd.microsoft.icon", "image/webp", "image/x-icon", "image/x-ms-bmp", "image/x-png", "application/ogg", "audio/aac", "audio/flac", "audio/mp3", "audio/mp4", "audio/mpeg", "audio/ogg", "audio/wav", "audio/wave", "audio/webm", "audio/x-m4a", "audio/x-wav", "video/3gpp", "video/mp4", "video/ogg", "video/quicktime", "video/webm", "video/x-m4v", "video/x-matroska"];
+const SUPPORTED: &[&str] = &[
+    "image/apng",
+    "image/avif",
+    "image/bmp",
+    "image/gif",
+    "image/jpeg",
+    "image/jpg",
+    "image/jxl",
+    "image/pjpeg",
+    "image/png",
+    "image/vnd.microsoft.icon",
+    "image/webp",
+    "image/x-icon",
+    "image/x-ms-bmp",
+    "image/x-png",
+    "application/ogg",
+    "audio/aac",
+    "audio/flac",
+    "audio/mp3",
+    "audio/mp4",
+    "audio/mpeg",
+    "audio/ogg",
+    "audio/wav",
+    "audio/wave",
+    "audio/webm",
+    "audio/x-m4a",
+    "audio/x-wav",
+    "video/3gpp",
+    "video/mp4",
+    "video/ogg",
+    "video/quicktime",
+    "video/webm",
+    "video/x-m4v",
+    "video/x-matroska",
+];
 
 /// What a resource is being loaded as.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -31,6 +31,19 @@ formats! { Code:
     ZIG = ("text/zig", "zig", "Zig source").of(&TEXT).unmarked().alias("text/x-zig");
     GROOVY = ("text/x-groovy", "groovy gradle", "Groovy source").of(&TEXT).unmarked();
     CLOJURE = ("text/x-clojure", "clj cljs cljc", "Clojure source").of(&TEXT).unmarked();
+    KOTLIN = ("text/x-kotlin", "kt kts", "Kotlin source").of(&TEXT).unmarked();
+    SCALA = ("text/x-scala", "scala sc", "Scala source").of(&TEXT).unmarked();
+    OBJECTIVE_C = ("text/x-objcsrc", "m mm h", "Objective-C source").of(&TEXT).unmarked().alias("text/x-objective-c");
+    ELIXIR = ("text/x-elixir", "ex exs", "Elixir source").of(&TEXT).unmarked();
+    ERLANG = ("text/x-erlang", "erl hrl", "Erlang source").of(&TEXT).unmarked();
+    HASKELL = ("text/x-haskell", "hs", "Haskell source").of(&TEXT).unmarked();
+    OCAML = ("text/x-ocaml", "ml mli", "OCaml source").of(&TEXT).unmarked();
+    LISP = ("text/x-lisp", "lisp el lsp", "Lisp source").of(&TEXT).unmarked().alias("text/x-common-lisp");
+    FORTRAN = ("text/x-fortran", "f90 f f95 for", "Fortran source").of(&TEXT).unmarked();
+    PASCAL = ("text/x-pascal", "pas pp", "Pascal source").of(&TEXT).unmarked();
+    R = ("text/x-r", "r", "R source").of(&TEXT).unmarked().alias("text/x-rsrc");
+    PROTOBUF = ("text/x-protobuf", "proto", "Protocol Buffers schema").of(&TEXT).unmarked().alias("text/x-proto");
+    CMAKE = ("text/x-cmake", "cmake", "CMake script").of(&TEXT).unmarked();
     ASSEMBLY = ("text/x-asm", "s asm", "Assembly source").of(&TEXT).unmarked().alias("text/x-assembly");
     SMALI = ("application/x-smali", "smali", "Smali source").of(&TEXT).unmarked()
         .magic(&[starts(b".class ").and(text::smali)]);

@@ -73,7 +73,8 @@ impl Catalog {
 }
 
 fn define_all(toml: &str) -> Result<Catalog, Mistake> {
-    let file: File = toml::from_str(toml).map_err(|error| (error.span().unwrap_or(0..0), error.message().to_owned()))?;
+    let file: File =
+        toml::from_str(toml).map_err(|error| (error.span().unwrap_or(0..0), error.message().to_owned()))?;
     let mut formats = Vec::new();
     for definition in file.format {
         let format = definition.build(&formats)?;

@@ -58,8 +58,18 @@ struct Shelf {
 
 static BUILT_IN: LazyLock<Shelf> = LazyLock::new(|| {
     let all = [
-        image::ALL, audio::ALL, video::ALL, font::ALL, document::ALL, office::ALL, archive::ALL, executable::ALL,
-        web::ALL, data::ALL, code::ALL, other::ALL,
+        image::ALL,
+        audio::ALL,
+        video::ALL,
+        font::ALL,
+        document::ALL,
+        office::ALL,
+        archive::ALL,
+        executable::ALL,
+        web::ALL,
+        data::ALL,
+        code::ALL,
+        other::ALL,
     ];
     Shelf::new(all.concat())
 });

@@ -1,16 +1,18 @@
 use super::data::BINARY_PLIST;
 use super::document::MAIL;
 use super::{TEXT, XML};
+use crate::bytes::Bytes;
 use crate::detect::checks::text;
 use crate::detect::format::{Nature::Carrier, shape, starts};
-use crate::bytes::Bytes;
 
 formats! { Web:
     HTML = ("text/html", "html htm shtml", "HTML page").of(&TEXT).is(Carrier).unmarked();
     XHTML = ("application/xhtml+xml", "xhtml xht html htm", "XHTML page").of(&XML).habit("text/html application/vnd.wap.xhtml+xml");
     CSS = ("text/css", "css", "CSS style sheet").of(&TEXT).unmarked();
     JAVASCRIPT = ("text/javascript", "js mjs cjs jsx", "JavaScript source").of(&TEXT).unmarked()
-        .alias("application/javascript application/x-javascript application/ecmascript text/ecmascript text/x-javascript");
+        .alias("application/javascript application/x-javascript application/ecmascript text/ecmascript text/x-javascript \
+            application/x-ecmascript text/x-ecmascript text/jscript text/livescript text/javascript1.0 text/javascript1.1 \
+            text/javascript1.2 text/javascript1.3 text/javascript1.4 text/javascript1.5");
     XSLT = ("application/xslt+xml", "xsl xslt", "XSLT style sheet").alias("text/xsl").of(&XML);
     MATHML = ("application/mathml+xml", "mml mathml", "MathML formula").of(&XML);
     ATOM = ("application/atom+xml", "atom xml", "Atom feed").of(&XML).habit("application/rss+xml");

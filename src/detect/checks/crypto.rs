@@ -74,8 +74,8 @@ fn is_detached(content: &[u8]) -> Option<bool> {
 /// The tag and body of the first packet, if another packet or the end of the content follows it.
 fn packet(head: &[u8]) -> Option<(u8, &[u8])> {
     let (tag, len, rest) = match *head {
-        [tag @ 0xC0.., len @ ..192, ref rest @ ..] => (tag & 0x3F, usize::from(len), rest),
-        [tag @ 0xC0.., high @ ..224, low, ref rest @ ..] => {
+        [tag @ 0xC0..=0xFF, len @ 0..192, ref rest @ ..] => (tag & 0x3F, usize::from(len), rest),
+        [tag @ 0xC0..=0xFF, high @ 192..224, low, ref rest @ ..] => {
             (tag & 0x3F, usize::from(u16::from_be_bytes([high - 192, low])) + 192, rest)
         }
         [tag @ 0x80..0xC0, len, ref rest @ ..] if tag.is_multiple_of(4) => (tag >> 2 & 0xF, usize::from(len), rest),

@@ -8,13 +8,16 @@ pub(crate) fn sfnt(head: &[u8]) -> bool {
 
 /// The opening record of a sheet from Excel 2 to 4, or of a later one outside its compound file.
 pub(crate) fn biff(head: &[u8]) -> bool {
-    matches!(head, [_, 0 | 2 | 4 | 8, 4 | 6 | 8 | 16, 0, ..]) && matches!(head.le16(6), Some(0x05 | 0x10 | 0x20 | 0x40 | 0x100))
+    matches!(head, [_, 0 | 2 | 4 | 8, 4 | 6 | 8 | 16, 0, ..])
+        && matches!(head.le16(6), Some(0x05 | 0x10 | 0x20 | 0x40 | 0x100))
 }
 
 /// A known version, a date, and a first field with a name and a type.
 pub(crate) fn dbase(head: &[u8]) -> bool {
-    matches!(head, [0x02..=0x05 | 0x30..=0x32 | 0x43 | 0x63 | 0x83 | 0x8B | 0x8E | 0xCB | 0xF5 | 0xFB, _, 1..=12, 1..=31, ..])
-        && head.le16(8) >= Some(65)
+    matches!(
+        head,
+        [0x02..=0x05 | 0x30..=0x32 | 0x43 | 0x63 | 0x83 | 0x8B | 0x8E | 0xCB | 0xF5 | 0xFB, _, 1..=12, 1..=31, ..]
+    ) && head.le16(8) >= Some(65)
         && head.le16(10) > Some(0)
         && head.byte(32) > Some(b' ')
         && head.has(42, b"\0")

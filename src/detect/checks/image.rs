@@ -48,8 +48,11 @@ pub(crate) fn sgi(head: &[u8]) -> bool {
 
 /// An image type that agrees with the colour map, a size, and a defined depth.
 pub(crate) fn targa(head: &[u8]) -> bool {
-    let kind = matches!(head, [_, 0, 2 | 3 | 10 | 11, 0, 0, 0, 0, _, ..] | [_, 1, 1 | 9, 0, 0, _, _, 15 | 16 | 24 | 32, ..]);
-    kind && head.le16(12) > Some(0) && head.le16(14) > Some(0) && matches!(head.array(16), Some([8 | 15 | 16 | 24 | 32, ..0x40]))
+    let kind =
+        matches!(head, [_, 0, 2 | 3 | 10 | 11, 0, 0, 0, 0, _, ..] | [_, 1, 1 | 9, 0, 0, _, _, 15 | 16 | 24 | 32, ..]);
+    kind && head.le16(12) > Some(0)
+        && head.le16(14) > Some(0)
+        && matches!(head.array(16), Some([8 | 15 | 16 | 24 | 32, ..0x40]))
 }
 
 /// `P1` to `P6`, then a width and a height. In the plain forms nothing but numbers follows.

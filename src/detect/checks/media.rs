@@ -55,7 +55,8 @@ pub(crate) fn eac3(head: &[u8]) -> bool {
 /// Packets start with a sync byte every 188 bytes, or every 192 (Blu-ray) or 204 (with parity).
 pub(crate) fn transport_stream(head: &[u8]) -> bool {
     [(0, 188), (4, 192), (0, 204)].into_iter().any(|(start, size)| {
-        let is_packet = |packet: &[u8]| packet.starts_with(b"G") && packet.byte(3).is_none_or(|flags| flags & 0x30 != 0);
+        let is_packet =
+            |packet: &[u8]| packet.starts_with(b"G") && packet.byte(3).is_none_or(|flags| flags & 0x30 != 0);
         head.len() > start + size && head.after(start).chunks(size).take(8).all(is_packet)
     })
 }
@@ -64,7 +65,8 @@ pub(crate) fn transport_stream(head: &[u8]) -> bool {
 pub(crate) fn padding_atom(head: &[u8]) -> bool {
     let next = head.after(head.be32(0).map_or(0, |size| size as usize).saturating_add(4));
     head.starts_with(b"\0")
-        && (next.is_empty() || [b"mdat", b"moov", b"free", b"wide", b"skip", b"PICT"].iter().any(|kind| next.starts_with(*kind)))
+        && (next.is_empty()
+            || [b"mdat", b"moov", b"free", b"wide", b"skip", b"PICT"].iter().any(|kind| next.starts_with(*kind)))
 }
 
 pub(crate) fn flash(head: &[u8]) -> bool {

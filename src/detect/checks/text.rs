@@ -56,8 +56,24 @@ pub(crate) fn xbm(text: &[u8]) -> bool {
 /// After any comments, an entry such as `@article{`.
 pub(crate) fn bibtex(text: &[u8]) -> bool {
     const KINDS: &[&str] = &[
-        "article", "book", "booklet", "comment", "conference", "inbook", "incollection", "inproceedings", "manual",
-        "mastersthesis", "misc", "online", "phdthesis", "preamble", "proceedings", "string", "techreport", "unpublished",
+        "article",
+        "book",
+        "booklet",
+        "comment",
+        "conference",
+        "inbook",
+        "incollection",
+        "inproceedings",
+        "manual",
+        "mastersthesis",
+        "misc",
+        "online",
+        "phdthesis",
+        "preamble",
+        "proceedings",
+        "string",
+        "techreport",
+        "unpublished",
     ];
     let Some([b'@', entry @ ..]) = lines(text).find(|line| !line.starts_with(b"%")) else { return false };
     let (kind, rest) = entry.span(|b| b.is_ascii_alphabetic());
@@ -73,12 +89,14 @@ pub(crate) fn refer(text: &[u8]) -> bool {
 /// An RFC 7468 block, first or after only the notes that OpenSSL and certificate bundles put there.
 pub(crate) fn pem(text: &[u8]) -> bool {
     let is_dump = text.starts_with(b"Bag Attributes") || text.starts_with(b"Certificate:");
-    let is_note = |line: &[u8]| is_dump || [&b"#"[..], b"subject=", b"issuer="].iter().any(|note| line.starts_with(note));
+    let is_note =
+        |line: &[u8]| is_dump || [&b"#"[..], b"subject=", b"issuer="].iter().any(|note| line.starts_with(note));
     if !(text.starts_with(b"-") || is_note(text)) {
         return false;
     }
     let mut rest = lines(text).skip_while(|line| is_note(line) && !line.starts_with(b"-----"));
-    rest.next().is_some_and(|line| line.starts_with(b"-----BEGIN ") && line.ends_with(b"-----") && !line.holds(b" PGP "))
+    rest.next()
+        .is_some_and(|line| line.starts_with(b"-----BEGIN ") && line.ends_with(b"-----") && !line.holds(b" PGP "))
 }
 
 pub(crate) fn smali(text: &[u8]) -> bool {
@@ -98,5 +116,6 @@ pub(crate) fn graphviz(text: &[u8]) -> bool {
 
 pub(crate) fn unified_diff(text: &[u8]) -> bool {
     let mut next = lines(text).skip(1);
-    next.next().is_some_and(|line| line.starts_with(b"+++ ")) && next.next().is_some_and(|line| line.starts_with(b"@@ "))
+    next.next().is_some_and(|line| line.starts_with(b"+++ "))
+        && next.next().is_some_and(|line| line.starts_with(b"@@ "))
 }

@@ -33,6 +33,7 @@ impl Walker for Tagged {
     }
 
     fn conclude(&self, _: bool) -> Detected {
-        self.audio.map_or(Detected::likely(&MP3, "ID3 tag"), |format| Detected::certain(format, "audio after an ID3 tag"))
+        self.audio
+            .map_or(Detected::likely(&MP3, "ID3 tag"), |format| Detected::certain(format, "audio after an ID3 tag"))
     }
 }

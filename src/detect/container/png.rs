@@ -24,6 +24,10 @@ impl Walker for Png {
     }
 
     fn conclude(&self, _: bool) -> Detected {
-        if self.animated { Detected::certain(&APNG, "animation control chunk") } else { Detected::certain(&PNG, "signature") }
+        if self.animated {
+            Detected::certain(&APNG, "animation control chunk")
+        } else {
+            Detected::certain(&PNG, "signature")
+        }
     }
 }

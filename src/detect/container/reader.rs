@@ -21,7 +21,13 @@ pub(in crate::detect) struct Reader {
 
 impl Reader {
     pub(super) fn new(walker: impl Walker + 'static, first_len: usize) -> Self {
-        Self { walker: Box::new(walker), want: Some(Want { offset: 0, len: first_len }), position: 0, held: Vec::new(), rereads: 0 }
+        Self {
+            walker: Box::new(walker),
+            want: Some(Want { offset: 0, len: first_len }),
+            position: 0,
+            held: Vec::new(),
+            rereads: 0,
+        }
     }
 
     pub(in crate::detect) fn feed(&mut self, block: &[u8]) {

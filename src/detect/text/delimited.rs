@@ -13,7 +13,8 @@ const TITLE_ROWS: usize = 4;
 ///
 /// `cut` if the text goes on after `text`.
 pub(super) fn identify(text: &[u8], cut: bool) -> Option<Detected> {
-    let tables = [b'\t', b',', b';'].into_iter().filter_map(|delimiter| Some((delimiter, parse(text, delimiter, cut)?)));
+    let tables =
+        [b'\t', b',', b';'].into_iter().filter_map(|delimiter| Some((delimiter, parse(text, delimiter, cut)?)));
     // With decimal commas, both commas and semicolons may fit. The later delimiter wins a tie.
     let (delimiter, table) = tables.max_by_key(|(delimiter, table)| (table.rows, *delimiter == b'\t', table.width))?;
     let format = if delimiter == b'\t' { &TSV } else { &CSV };
@@ -56,7 +57,11 @@ fn parse(mut text: &[u8], delimiter: u8, cut: bool) -> Option<Table> {
         }
     }
     let count = |width| records.iter().filter(|record| record.fields == width).count();
-    let width = records.iter().map(|record| record.fields).filter(|&width| width > 1).max_by_key(|&width| (count(width), width))?;
+    let width = records
+        .iter()
+        .map(|record| record.fields)
+        .filter(|&width| width > 1)
+        .max_by_key(|&width| (count(width), width))?;
     let titles = records.iter().position(|record| record.fields == width).filter(|&titles| titles <= TITLE_ROWS)?;
     let (rows, body) = (count(width), records.get(titles..)?);
     let doubtful = body.iter().filter(|record| record.is_doubtful).count();

@@ -66,7 +66,12 @@ pub(super) fn identify(root: Root<'_>, doctype: &[u8]) -> Option<&'static Format
 fn flat_open_document(root: Root<'_>) -> Option<&'static Format> {
     let (_, mimetype) = root.attributes().find(|(name, _)| name.ends_with(b":mimetype"))?;
     let kind = mimetype.strip_prefix(b"application/vnd.oasis.opendocument.")?;
-    [("text", &office::FODT), ("spreadsheet", &office::FODS), ("presentation", &office::FODP), ("graphics", &office::FODG)]
-        .into_iter()
-        .find_map(|(name, format)| kind.starts_with(name.as_bytes()).then_some(format))
+    [
+        ("text", &office::FODT),
+        ("spreadsheet", &office::FODS),
+        ("presentation", &office::FODP),
+        ("graphics", &office::FODG),
+    ]
+    .into_iter()
+    .find_map(|(name, format)| kind.starts_with(name.as_bytes()).then_some(format))
 }

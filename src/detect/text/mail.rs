@@ -7,8 +7,24 @@ use crate::detect::catalog::web::MHTML;
 
 /// Header fields that hardly any other format has. A message needs two different ones.
 const FIELDS: &[&str] = &[
-    "bcc", "cc", "content-transfer-encoding", "date", "delivered-to", "dkim-signature", "from", "in-reply-to",
-    "message-id", "mime-version", "newsgroups", "received", "reply-to", "return-path", "sender", "subject", "to", "x-mailer",
+    "bcc",
+    "cc",
+    "content-transfer-encoding",
+    "date",
+    "delivered-to",
+    "dkim-signature",
+    "from",
+    "in-reply-to",
+    "message-id",
+    "mime-version",
+    "newsgroups",
+    "received",
+    "reply-to",
+    "return-path",
+    "sender",
+    "subject",
+    "to",
+    "x-mailer",
 ];
 
 #[derive(Default)]

@@ -88,7 +88,14 @@ fn without_bom(text: &[u8]) -> &[u8] {
 impl TextReader {
     pub(super) fn new(texture: Texture) -> Self {
         let transcoder = if let Texture::Utf16(encoding) = texture { Some(Transcoder::new(encoding)) } else { None };
-        Self { texture, transcoder, wide_start: Vec::new(), evidence: Evidence::default(), parsers: Parsers::default(), stopped: false }
+        Self {
+            texture,
+            transcoder,
+            wide_start: Vec::new(),
+            evidence: Evidence::default(),
+            parsers: Parsers::default(),
+            stopped: false,
+        }
     }
 
     pub(super) fn feed(&mut self, block: &[u8]) {

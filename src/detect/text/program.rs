@@ -1,7 +1,9 @@
 //! Scripts that say what runs them.
 
 use crate::bytes::Bytes;
-use crate::detect::catalog::code::{BATCH, GROOVY, LUA, MAKEFILE, PERL, PHP, POWERSHELL, PYTHON, RUBY, SHELL, SWIFT, TCL, TYPESCRIPT};
+use crate::detect::catalog::code::{
+    BATCH, GROOVY, LUA, MAKEFILE, PERL, PHP, POWERSHELL, PYTHON, RUBY, SHELL, SWIFT, TCL, TYPESCRIPT,
+};
 use crate::detect::catalog::web::JAVASCRIPT;
 use crate::detect::checks::text::first_line;
 use crate::detect::{Detected, Format};

@@ -40,9 +40,13 @@ impl Prolog {
         while let Some((&byte, rest)) = text.split_first() {
             match self.state {
                 State::Failed => return,
-                State::Open if byte.is_ascii_alphabetic() || byte == b'_' || !byte.is_ascii() => self.state = State::Root,
+                State::Open if byte.is_ascii_alphabetic() || byte == b'_' || !byte.is_ascii() => {
+                    self.state = State::Root
+                }
                 State::Root => return self.root.extend_from_slice(text.upto(ROOT - self.root.len())),
-                State::Comment(0) if byte != b'-' => text = text.after(memchr::memchr(b'-', text).unwrap_or(text.len())),
+                State::Comment(0) if byte != b'-' => {
+                    text = text.after(memchr::memchr(b'-', text).unwrap_or(text.len()))
+                }
                 state => (self.state, text) = (self.step(state, byte), rest),
             }
         }
@@ -111,7 +115,8 @@ impl<'a> Root<'a> {
         let mut rest = self.rest;
         std::iter::from_fn(move || {
             let (name, after) = rest.trim_ascii_start().span(|b| !b"=>".contains(&b) && !b.is_ascii_whitespace());
-            let [quote @ (b'"' | b'\''), quoted @ ..] = after.trim_ascii_start().strip_prefix(b"=")?.trim_ascii_start() else {
+            let [quote @ (b'"' | b'\''), quoted @ ..] = after.trim_ascii_start().strip_prefix(b"=")?.trim_ascii_start()
+            else {
                 return None;
             };
             let end = memchr::memchr(*quote, quoted)?;

@@ -81,7 +81,8 @@ impl Directory {
 
     pub(super) fn read_sector(&mut self, number: u32, sector: &[u8]) {
         let slots = sector.chunks_exact(ENTRY);
-        let is_named = |slot: &[u8]| matches!(slot.array(64), Some([4..=64, 0, 1 | 2 | 5, 0 | 1])) && slot.has(1, b"\0");
+        let is_named =
+            |slot: &[u8]| matches!(slot.array(64), Some([4..=64, 0, 1 | 2 | 5, 0 | 1])) && slot.has(1, b"\0");
         let is_first = number == self.first_sector;
         if !is_first && !slots.clone().any(is_named) {
             return;

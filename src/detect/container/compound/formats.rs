@@ -76,7 +76,8 @@ impl Stream {
             return Some(Self::InstallerTable);
         }
         let same = |([low, high], known): (&[u8; 2], u8)| *high == 0 && low.eq_ignore_ascii_case(&known);
-        let found = NAMES.iter().find(|(known, _)| known.len() == units.len() && units.iter().zip(known.bytes()).all(same));
+        let found =
+            NAMES.iter().find(|(known, _)| known.len() == units.len() && units.iter().zip(known.bytes()).all(same));
         found.map(|&(_, stream)| stream)
     }
 }
@@ -120,7 +121,8 @@ fn by_class(class: [u8; 16]) -> Option<&'static Format> {
 }
 
 pub(super) fn identify(root: &Root) -> Option<&'static Format> {
-    let by_streams = RULES.iter().find(|(needed, _)| needed.iter().all(|&stream| root.has(stream))).map(|&(_, format)| format);
+    let by_streams =
+        RULES.iter().find(|(needed, _)| needed.iter().all(|&stream| root.has(stream))).map(|&(_, format)| format);
     // Draw and Impress share their streams, and only the class tells them apart.
     by_class(root.class).or(by_streams).or(root.has(Stream::PerfectOffice).then_some(&document::QUATTRO))
 }

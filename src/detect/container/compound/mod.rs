@@ -19,8 +19,7 @@ use directory::Directory;
 pub(super) const HEADER: usize = 512;
 
 /// The start of PowerPoint's `VBAInfoContainer`, which lies inside its main stream.
-static VBA_INFO: LazyLock<Finder> =
-    LazyLock::new(|| Finder::new(b"\xFF\x03\x14\0\0\0\x02\0\0\x04\x0C\0\0\0"));
+static VBA_INFO: LazyLock<Finder> = LazyLock::new(|| Finder::new(b"\xFF\x03\x14\0\0\0\x02\0\0\x04\x0C\0\0\0"));
 
 #[derive(Default)]
 pub(super) struct Compound {
@@ -104,7 +103,8 @@ impl Walker for Compound {
         let Some(root) = self.directory.root() else { return Contents::default() };
         let format = formats::identify(&root);
         let is = |other| format == Some(other);
-        let has_project = root.has_anywhere(formats::Stream::VbaProject) || (self.signs.slide_macros && is(&office::PPT));
+        let has_project =
+            root.has_anywhere(formats::Stream::VbaProject) || (self.signs.slide_macros && is(&office::PPT));
         let is_locked = (self.signs.locked_document && is(&office::DOC))
             || (self.signs.locked_workbook && is(&office::XLS))
             || root.has(formats::Stream::Encrypted);

@@ -80,12 +80,14 @@ impl Name {
     pub(super) fn of(name: &[u8]) -> Option<Self> {
         let name = name.strip_prefix(b"/").or_else(|| name.strip_prefix(b"./")).unwrap_or(name);
         let same = |(a, b): (&u8, u8)| a.eq_ignore_ascii_case(&b) || (*a, b) == (b'\\', b'/');
-        let exact = EXACT.iter().find(|(known, _)| known.len() == name.len() && name.iter().zip(known.bytes()).all(same));
+        let exact =
+            EXACT.iter().find(|(known, _)| known.len() == name.len() && name.iter().zip(known.bytes()).all(same));
         exact.map(|&(_, known)| known).or_else(|| Self::by_pattern(name))
     }
 
     fn by_pattern(name: &[u8]) -> Option<Self> {
-        let is_library_index = || name.ends(b"/script-lb.xml") || name.ends(b"/script-lc.xml") || name.ends(b"/script.xml");
+        let is_library_index =
+            || name.ends(b"/script-lb.xml") || name.ends(b"/script-lc.xml") || name.ends(b"/script.xml");
         Some(match name {
             _ if name.ends(b"vbaProject.bin") => Self::VbaProject,
             _ if name.begins(b"xl/macrosheets/") && !name.ends(b"/") => Self::MacroSheet,

@@ -171,7 +171,11 @@ impl Package {
         let mut detected = by_names(PROGRAMS)
             .map(|format| Detected::certain(format, "names of ZIP entries"))
             .or(stated.map(|format| Detected::certain(format, "type stated inside the ZIP")))
-            .or_else(|| by_names(OFFICE_PARTS).or_else(|| by_names(OTHERS)).map(|format| Detected::likely(format, "names of ZIP entries")))?;
+            .or_else(|| {
+                by_names(OFFICE_PARTS)
+                    .or_else(|| by_names(OTHERS))
+                    .map(|format| Detected::likely(format, "names of ZIP entries"))
+            })?;
         if self.has_office_macros(names)
             && let Some(&(_, with_macros)) = WITH_MACROS.iter().find(|(plain, _)| *plain == detected.format)
         {
@@ -184,7 +188,8 @@ impl Package {
         if self.has_office_macros(names) {
             Some(if names.has(Name::MacroSheet) { "Excel 4 macro sheet" } else { "VBA project" })
         } else {
-            (names.has(Name::OpenMacro) && (names.has(Name::OpenManifest) || names.has(Name::Mimetype))).then_some("macro library")
+            (names.has(Name::OpenMacro) && (names.has(Name::OpenManifest) || names.has(Name::Mimetype)))
+                .then_some("macro library")
         }
     }
 
@@ -193,7 +198,8 @@ impl Package {
     }
 
     fn has_office_macros(&self, names: Names) -> bool {
-        let is_office = names.has(Name::ContentTypes) || OFFICE_PARTS.iter().flat_map(|rule| rule.0).any(|&name| names.has(name));
+        let is_office =
+            names.has(Name::ContentTypes) || OFFICE_PARTS.iter().flat_map(|rule| rule.0).any(|&name| names.has(name));
         is_office && (self.declares_macros || names.has(Name::VbaProject) || names.has(Name::MacroSheet))
     }
 }
@@ -219,7 +225,8 @@ fn zip_format(text: &[u8]) -> Option<&'static Format> {
 /// The type that an OpenDocument manifest gives to the package's root.
 fn manifest_root(manifest: &[u8]) -> Option<&'static Format> {
     let Some(root) = manifest.split(|&b| b == b'<').find(|entry| entry.holds(b"full-path=\"/\"")) else {
-        let registers_component = manifest.holds(b"vnd.sun.star.uno-") || manifest.holds(b"vnd.sun.star.configuration-");
+        let registers_component =
+            manifest.holds(b"vnd.sun.star.uno-") || manifest.holds(b"vnd.sun.star.configuration-");
         return registers_component.then_some(&OXT);
     };
     zip_format(root.past(b"media-type=\"")?)

@@ -1,0 +1,155 @@
+//! The attributes through which markup carries script, in HTML and XML alike.
+
+use arrayvec::ArrayVec;
+
+use super::reference::{Decoded, References};
+use crate::bytes::Bytes;
+
+/// The start of an element's or an attribute's name. No name that matters is longer.
+pub(super) type Name = ArrayVec<u8, 24>;
+
+pub(super) fn extend_name(name: &mut Name, more: &[u8]) {
+    name.extend(more.upto(name.remaining_capacity()).iter().copied());
+}
+
+/// What an attribute's value is to a browser.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Role {
+    #[default]
+    Inert,
+    Handler,
+    Srcdoc,
+    Url,
+    /// The URL of a nested document.
+    FrameUrl,
+    /// The values of an SVG animation, which may set `href`.
+    UrlList,
+    ScriptType,
+    Namespace,
+}
+
+impl Role {
+    pub(super) fn of(element: &[u8], attribute: &[u8]) -> Self {
+        match attribute {
+            [b'o', b'n', event @ ..] if is_event(event) => Self::Handler,
+            b"srcdoc" => Self::Srcdoc,
+            b"src" | b"data" if matches!(element, b"iframe" | b"frame" | b"embed" | b"object") => Self::FrameUrl,
+            b"href" | b"xlink:href" | b"src" | b"action" | b"formaction" => Self::Url,
+            b"to" | b"from" | b"by" | b"values" if matches!(element, b"set" | b"animate") => Self::UrlList,
+            b"type" if element == b"script" => Self::ScriptType,
+            _ => Self::Inert,
+        }
+    }
+}
+
+/// Browsers keep adding events, so any name counts but the rest of an English word.
+fn is_event(name: &[u8]) -> bool {
+    const WORDS: [&[u8]; 9] = [b"line", b"set", b"going", b"board", b"boarding", b"ion", b"tology", b"ward", b"site"];
+    name.len() >= 3 && name.iter().all(u8::is_ascii_lowercase) && !WORDS.contains(&name)
+}
+
+const JAVASCRIPT: &[u8] = b"javascript:";
+
+/// As much of an attribute's value as its role needs.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub(super) struct Value {
+    pub(super) role: Role,
+    references: References,
+    text: Text,
+}
+
+/// The start of a decoded value, in lower case and without spaces and control characters.
+#[derive(Clone, Default, PartialEq, Eq)]
+struct Text {
+    start: ArrayVec<u8, 40>,
+    /// An entity stands where it could change the scheme.
+    is_veiled: bool,
+}
+
+impl Text {
+    fn push(&mut self, decoded: Decoded, role: Role) {
+        match decoded {
+            Decoded::Byte(b';') if role == Role::UrlList && !self.start.starts_with(JAVASCRIPT) => self.start.clear(),
+            Decoded::Byte(..=b' ') => {}
+            Decoded::Byte(byte) => self.start.try_push(byte.to_ascii_lowercase()).unwrap_or_default(),
+            Decoded::Entity => self.is_veiled |= role == Role::Namespace || JAVASCRIPT.starts_with(&self.start),
+        }
+    }
+}
+
+impl Value {
+    pub(super) fn start(&mut self, role: Role) {
+        self.role = role;
+        self.text.start.clear();
+        self.text.is_veiled = false;
+    }
+
+    #[inline]
+    pub(super) fn extend(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            if self.is_decided() {
+                return;
+            }
+            self.references.push(byte, |decoded| self.text.push(decoded, self.role));
+        }
+    }
+
+    #[inline]
+    fn is_decided(&self) -> bool {
+        match self.role {
+            Role::Inert => true,
+            Role::Handler | Role::Srcdoc => !self.text.start.is_empty(),
+            Role::Url => !JAVASCRIPT.starts_with(&self.text.start),
+            Role::UrlList => false,
+            Role::FrameUrl | Role::ScriptType | Role::Namespace => self.text.start.is_full(),
+        }
+    }
+
+    /// Ends the value, and says how it carries script. XML's entities can stand for anything.
+    pub(super) fn end(&mut self, has_entities: bool) -> Option<&'static str> {
+        self.references.end(|decoded| self.text.push(decoded, self.role));
+        let Text { start, is_veiled } = &self.text;
+        let is_veiled = *is_veiled && has_entities;
+        match self.role {
+            Role::Inert | Role::ScriptType | Role::Namespace => None,
+            Role::Handler | Role::Srcdoc if start.is_empty() && !is_veiled => None,
+            Role::Handler => Some("event handler attribute"),
+            Role::Srcdoc => Some("inline frame document in srcdoc"),
+            _ if start.starts_with(JAVASCRIPT) => Some("javascript: URL"),
+            _ if is_veiled => Some("URL whose scheme an entity hides"),
+            Role::FrameUrl => {
+                start.strip_prefix(b"data:").filter(|&type_| !is_passive(type_)).map(|_| "framed data: URL")
+            }
+            Role::Url | Role::UrlList => None,
+        }
+    }
+
+    /// For a script's `type`: no browser runs it. Some trim spaces that are not ASCII.
+    pub(super) fn names_data_block(&self) -> bool {
+        let Text { start, is_veiled } = &self.text;
+        let may_run = start.is_empty() || start.holds(b"script") || start.as_slice() == b"module" || !start.is_ascii();
+        !may_run && !is_veiled && !start.is_full()
+    }
+
+    /// For a namespace: its elements may run script.
+    pub(super) fn names_web_namespace(&self) -> bool {
+        let known = [&b"1999/xhtml"[..], b"2000/svg", b"1998/math/mathml"];
+        self.text.is_veiled
+            || self.text.start.strip_prefix(b"http://www.w3.org/").is_some_and(|end| known.contains(&end))
+    }
+}
+
+/// How an attribute of a parsed HTML element carries script.
+pub(crate) fn script_in_attribute(element: &str, name: &str, text: &str) -> Option<&'static str> {
+    let mut value = Value::default();
+    value.start(Role::of(element.as_bytes(), name.as_bytes()));
+    text.bytes().for_each(|byte| value.text.push(Decoded::Byte(byte), value.role));
+    value.end(false)
+}
+
+/// Whether a data: URL with this type is shown by a viewer that runs no script.
+fn is_passive(type_: &[u8]) -> bool {
+    let is_viewed = [&b"image/"[..], b"audio/", b"video/", b"text/plain"].iter().any(|start| type_.starts_with(start));
+    let (essence, rest) = type_.span(|b| b != b';' && b != b',');
+    is_viewed && !rest.is_empty() && !essence.ends_with(b"xml")
+}

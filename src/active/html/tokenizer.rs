@@ -1,0 +1,220 @@
+//! <https://html.spec.whatwg.org/#tokenization>, keeping only what shows script.
+
+use super::raw_text::RawText;
+use crate::active::attribute::{Name, Role, Value};
+use crate::active::finding::Findings;
+use crate::bytes::{ByteSet, Bytes, byte_set};
+
+static NAME: ByteSet = byte_set!(|b| !b.is_ascii_whitespace() && b != b'/' && b != b'>');
+static ATTRIBUTE_NAME: ByteSet = byte_set!(|b| !b.is_ascii_whitespace() && !matches!(b, b'/' | b'>' | b'='));
+
+const CDATA: &[u8] = b"[CDATA[";
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum State {
+    #[default]
+    Data,
+    TagOpen,
+    EndTagOpen,
+    TagName,
+    EndTagName,
+    BeforeAttributeName,
+    AttributeName,
+    AfterAttributeName,
+    BeforeAttributeValue,
+    QuotedValue(u8),
+    UnquotedValue,
+    RawText,
+    /// After `<!`, with how much of `[CDATA[` has followed.
+    Declaration(u8),
+    DeclarationDash,
+    Comment(Comment),
+    /// Anything that ends at the next `>`, a document type included.
+    BogusComment,
+    /// A CDATA section in foreign content, with the brackets that have just passed. Until its first
+    /// `>` it may be a bogus comment instead.
+    Cdata {
+        brackets: u8,
+        may_be_comment: bool,
+    },
+}
+
+/// How near a comment is to its end.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Comment {
+    Start,
+    StartDash,
+    Inside,
+    EndDash,
+    End,
+    EndBang,
+}
+
+#[derive(Clone, Default, PartialEq, Eq)]
+pub(super) struct Tokenizer {
+    state: State,
+    /// An element has opened after which the tree builder may not switch to raw text.
+    in_doubt: bool,
+    raw_text: Option<RawText>,
+    /// The offset of the tag under way.
+    start: u64,
+    /// The name of the start tag under way; empty in an end tag.
+    element: Name,
+    attribute: Name,
+    value: Value,
+    /// What a script's first `type` attribute says.
+    is_data_block: Option<bool>,
+}
+
+/// The other way to go on after a `>`, and the input that is left.
+pub(super) type Fork<'a> = (Tokenizer, &'a [u8]);
+
+impl Tokenizer {
+    /// Reads `input`, which ends at offset `end`, to its end or to the first fork.
+    pub(super) fn read<'a>(&mut self, mut input: &'a [u8], end: u64, findings: &mut Findings) -> Option<Fork<'a>> {
+        loop {
+            let (&byte, rest) = input.split_first()?;
+            (self.state, input) = match self.state {
+                State::Data => {
+                    let tag = input.seek(b'<')?;
+                    self.start = end - tag.len() as u64;
+                    (State::TagOpen, tag.after(1))
+                }
+                State::TagOpen if byte.is_ascii_alphabetic() => (State::TagName, input),
+                State::TagOpen if byte == b'/' => (State::EndTagOpen, rest),
+                State::TagName => match lower_name(&mut self.element, input, &NAME) {
+                    [] => return None,
+                    rest => (State::BeforeAttributeName, rest),
+                },
+                State::BeforeAttributeName if byte == b'>' => match self.end_tag(findings) {
+                    Some(other) => return Some((other, rest)),
+                    None => (self.state, rest),
+                },
+                State::BeforeAttributeName if !NAME.contains(byte) => (self.state, rest),
+                State::BeforeAttributeName => {
+                    self.attribute.push(byte.to_ascii_lowercase());
+                    (State::AttributeName, rest)
+                }
+                State::AttributeName => match lower_name(&mut self.attribute, input, &ATTRIBUTE_NAME) {
+                    [] => return None,
+                    rest => (self.start_value(), rest),
+                },
+                State::AfterAttributeName | State::BeforeAttributeValue if byte.is_ascii_whitespace() => {
+                    (self.state, rest)
+                }
+                State::AfterAttributeName if byte == b'=' => (State::BeforeAttributeValue, rest),
+                State::AfterAttributeName => (self.end_value(findings), input),
+                State::BeforeAttributeValue if byte == b'"' || byte == b'\'' => (State::QuotedValue(byte), rest),
+                State::QuotedValue(quote) => {
+                    let rest = input.seek(quote);
+                    self.value.extend(input.upto(input.len() - rest.map_or(0, <[u8]>::len)));
+                    let rest = rest?.after(1);
+                    (self.end_value(findings), rest)
+                }
+                State::BeforeAttributeValue | State::UnquotedValue => {
+                    let (value, rest) = input.span(|b| !b.is_ascii_whitespace() && b != b'>');
+                    self.value.extend(value);
+                    (if rest.is_empty() { State::UnquotedValue } else { self.end_value(findings) }, rest)
+                }
+                State::EndTagOpen if byte.is_ascii_alphabetic() => (State::EndTagName, rest),
+                State::EndTagName => match input.span(|b| NAME.contains(b)).1 {
+                    [] => return None,
+                    rest => (State::BeforeAttributeName, rest),
+                },
+                State::RawText => {
+                    let rest = self.raw_text.as_mut()?.skip(input)?;
+                    self.raw_text = None;
+                    (State::BeforeAttributeName, rest)
+                }
+                State::Cdata { brackets: ..2, may_be_comment: true } if byte == b'>' => {
+                    self.state = State::Cdata { brackets: 0, may_be_comment: false };
+                    return Some((Self { state: State::Data, ..self.clone() }, rest));
+                }
+                State::Comment(Comment::Inside) => (State::Comment(Comment::EndDash), input.seek(b'-')?.after(1)),
+                State::BogusComment => (State::Data, input.seek(b'>')?.after(1)),
+                state => {
+                    (self.outside_tags(state, byte), if state == State::TagOpen && byte == b'<' { input } else { rest })
+                }
+            };
+            if self.state == State::Data {
+                self.start = 0;
+            }
+        }
+    }
+
+    /// The states of comments and declarations, which look at one byte at a time.
+    fn outside_tags(&self, state: State, byte: u8) -> State {
+        use Comment::{End, EndBang, EndDash, Inside, Start, StartDash};
+        match (state, byte) {
+            (State::TagOpen, b'!') => State::Declaration(0),
+            (State::TagOpen, b'?') => State::BogusComment,
+            (State::Declaration(0), b'-') => State::DeclarationDash,
+            (State::Declaration(6), b'[') if self.in_doubt => State::Cdata { brackets: 0, may_be_comment: true },
+            (State::Declaration(seen), _) if CDATA.byte(seen.into()) == Some(byte) => State::Declaration(seen + 1),
+            (State::DeclarationDash, b'-') => State::Comment(Start),
+            (State::Comment(Start), b'-') => State::Comment(StartDash),
+            (State::Comment(StartDash | EndDash | End), b'-') => State::Comment(End),
+            (State::Comment(EndBang), b'-') => State::Comment(EndDash),
+            (State::Comment(End), b'!') => State::Comment(EndBang),
+            (State::Comment(Start | StartDash | End | EndBang) | State::Cdata { brackets: 2, .. }, b'>') => State::Data,
+            (State::Comment(_), _) => State::Comment(Inside),
+            (State::Cdata { brackets, may_be_comment }, _) => {
+                State::Cdata { brackets: if byte == b']' { (brackets + 1).min(2) } else { 0 }, may_be_comment }
+            }
+            (State::TagOpen, _) | (_, b'>') => State::Data,
+            _ => State::BogusComment,
+        }
+    }
+
+    fn start_value(&mut self) -> State {
+        let role = if self.element.is_empty() { Role::Inert } else { Role::of(&self.element, &self.attribute) };
+        self.attribute.clear();
+        self.value.start(role);
+        State::AfterAttributeName
+    }
+
+    #[inline]
+    fn end_value(&mut self, findings: &mut Findings) -> State {
+        if self.value.role != Role::Inert {
+            if let Some(detail) = self.value.end(false) {
+                findings.add_script(detail, self.start);
+            }
+            if self.value.role == Role::ScriptType {
+                self.is_data_block.get_or_insert(self.value.names_data_block());
+            }
+            self.value.start(Role::Inert);
+        }
+        State::BeforeAttributeName
+    }
+
+    /// Does what the tree builder does to the tokenizer at the end of a tag.
+    fn end_tag(&mut self, findings: &mut Findings) -> Option<Self> {
+        let element = self.element.as_slice();
+        if self.is_data_block.take() != Some(true) && element == b"script" {
+            findings.add_script("script element", self.start);
+        }
+        self.in_doubt |= matches!(element, b"svg" | b"math" | b"select" | b"template" | b"frameset");
+        let raw_text = RawText::of(element);
+        self.element.clear();
+        (self.state, self.start) = (State::Data, 0);
+        let raw_text = raw_text?;
+        let as_markup = self.in_doubt.then(|| self.clone());
+        (self.state, self.raw_text) = (State::RawText, Some(raw_text));
+        as_markup
+    }
+
+    /// A tag that the content cuts off would be completed by whatever a page puts after it.
+    pub(super) fn end(mut self, findings: &mut Findings) {
+        self.end_value(findings);
+    }
+}
+
+/// Adds the leading bytes of `input` that are in `set` to a name, and returns the rest.
+#[inline]
+fn lower_name<'a>(name: &mut Name, mut input: &'a [u8], set: &ByteSet) -> &'a [u8] {
+    while let Some((&byte, rest)) = input.split_first().filter(|(byte, _)| set.contains(**byte)) {
+        name.try_push(byte.to_ascii_lowercase()).unwrap_or_default();
+        input = rest;
+    }
+    input
+}

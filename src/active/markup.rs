@@ -1,0 +1,102 @@
+//! Scans markup in every encoding that a browser might read it in.
+//!
+//! Browsers disagree on which declaration of an encoding counts, so the bytes decide: UTF-16 cannot
+//! hold a tag without a zero byte, and ISO-2022-JP is ASCII until its first escape.
+
+use encoding_rs::{Encoding, ISO_2022_JP, UTF_16BE, UTF_16LE};
+
+use super::finding::Findings;
+use super::html::HtmlScanner;
+use super::xml::XmlScanner;
+use crate::charset::Transcoder;
+
+/// The syntaxes that content is read in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Syntaxes {
+    pub(crate) html: bool,
+    pub(crate) xml: bool,
+}
+
+#[derive(Clone)]
+struct Scanners {
+    html: Option<HtmlScanner>,
+    xml: Option<XmlScanner>,
+    end: u64,
+}
+
+impl Scanners {
+    fn new(syntaxes: Syntaxes) -> Self {
+        Self { html: syntaxes.html.then(HtmlScanner::new), xml: syntaxes.xml.then(XmlScanner::default), end: 0 }
+    }
+
+    fn feed(&mut self, text: &[u8]) {
+        self.end += text.len() as u64;
+        self.html.iter_mut().for_each(|html| html.feed(text, self.end));
+        self.xml.iter_mut().for_each(|xml| xml.feed(text, self.end));
+    }
+
+    fn skip_to(&mut self, offset: u64) {
+        self.end = offset;
+        self.html.iter_mut().for_each(HtmlScanner::restart);
+        self.xml.iter_mut().for_each(XmlScanner::restart);
+    }
+
+    /// Two readings find mostly the same, so only the first that finds anything is reported.
+    fn finish(self, counted: Syntaxes) -> Option<Findings> {
+        let counts_xml = counted.xml || (counted.html && self.html.is_none());
+        let counts_html = counted.html || (counted.xml && self.xml.is_none());
+        let xml = self.xml.filter(|_| counts_xml).map(XmlScanner::finish);
+        let html = self.html.filter(|_| counts_html).map(HtmlScanner::finish);
+        html.into_iter().chain(xml).find(|findings| !findings.is_empty())
+    }
+}
+
+pub(super) struct MarkupScanner {
+    syntaxes: Syntaxes,
+    raw: Scanners,
+    decoded: Vec<(Transcoder, Scanners)>,
+    has_zero: bool,
+    has_escape: bool,
+}
+
+impl MarkupScanner {
+    /// `declared` are the encodings that the label and the document name.
+    pub(super) fn new(syntaxes: Syntaxes, declared: impl Iterator<Item = &'static Encoding>) -> Self {
+        // In these, the second byte of a character may look like ASCII punctuation.
+        let is_double_byte =
+            |e: &&'static Encoding| e.is_ascii_compatible() && !e.is_single_byte() && *e != encoding_rs::UTF_8;
+        let decoded = declared.filter(is_double_byte).map(|e| (Transcoder::new(e), Scanners::new(syntaxes))).collect();
+        Self { syntaxes, raw: Scanners::new(syntaxes), decoded, has_zero: false, has_escape: false }
+    }
+
+    pub(super) fn feed(&mut self, block: &[u8]) {
+        if memchr::memchr2(0, 0x1B, block).is_some() {
+            self.add_encodings(block);
+        }
+        self.raw.feed(block);
+        for (transcoder, scanners) in &mut self.decoded {
+            scanners.feed(transcoder.decode(block));
+        }
+    }
+
+    fn add_encodings(&mut self, block: &[u8]) {
+        if !self.has_zero && block.contains(&0) {
+            self.has_zero = true;
+            self.decoded.extend([UTF_16LE, UTF_16BE].map(|e| (Transcoder::new(e), Scanners::new(self.syntaxes))));
+        }
+        if !self.has_escape && block.contains(&0x1B) {
+            self.has_escape = true;
+            self.decoded.push((Transcoder::new(ISO_2022_JP), self.raw.clone()));
+        }
+    }
+
+    pub(super) fn skip_to(&mut self, offset: u64) {
+        self.raw.skip_to(offset);
+        self.decoded.iter_mut().for_each(|(_, scanners)| scanners.skip_to(offset));
+    }
+
+    pub(super) fn finish(self, counted: Syntaxes) -> Findings {
+        let decoded = || self.decoded.into_iter().find_map(|(_, scanners)| scanners.finish(counted));
+        self.raw.finish(counted).or_else(|| decoded().map(Findings::without_offsets)).unwrap_or_default()
+    }
+}

@@ -1,0 +1,70 @@
+//! Character references, decoded a byte at a time.
+
+use arrayvec::ArrayVec;
+
+/// What a byte, or a reference that it ends, stands for.
+#[derive(Clone, Copy)]
+pub(super) enum Decoded {
+    /// An ASCII character, or any byte above 0x7F for another.
+    Byte(u8),
+    /// A named reference whose meaning is not known here.
+    Entity,
+}
+
+#[derive(Clone, Default, PartialEq, Eq)]
+pub(super) enum References {
+    #[default]
+    Outside,
+    Name(ArrayVec<u8, 8>),
+    Number {
+        radix: u32,
+        value: u32,
+    },
+}
+
+impl References {
+    pub(super) fn push(&mut self, byte: u8, mut emit: impl FnMut(Decoded)) {
+        match self {
+            Self::Outside => {}
+            Self::Name(name) if name.is_empty() && byte == b'#' => return *self = Self::Number { radix: 10, value: 0 },
+            Self::Name(name) if byte.is_ascii_alphanumeric() => return name.try_push(byte).unwrap_or_default(),
+            Self::Name(name) => emit(named(name)),
+            Self::Number { radix, value: 0 } if byte.eq_ignore_ascii_case(&b'x') => return *radix = 16,
+            Self::Number { radix, value } => match char::from(byte).to_digit(*radix) {
+                Some(digit) => return *value = value.saturating_mul(*radix).saturating_add(digit),
+                None => emit(numbered(*value)),
+            },
+        }
+        let ended_reference = std::mem::take(self) != Self::Outside;
+        match byte {
+            b'&' => *self = Self::Name(ArrayVec::new()),
+            b';' if ended_reference => {}
+            _ => emit(Decoded::Byte(byte)),
+        }
+    }
+
+    /// HTML forgives a missing semicolon at the end of a value.
+    pub(super) fn end(&mut self, emit: impl FnMut(Decoded)) {
+        if *self != Self::Outside {
+            self.push(b';', emit);
+        }
+    }
+}
+
+fn numbered(value: u32) -> Decoded {
+    Decoded::Byte(u8::try_from(value).unwrap_or(u8::MAX))
+}
+
+/// XML's five, and the only one of HTML's that can be part of a scheme. XML may define that one
+/// too, but no meaning is worse than this.
+fn named(name: &[u8]) -> Decoded {
+    Decoded::Byte(match name {
+        b"amp" => b'&',
+        b"lt" => b'<',
+        b"gt" => b'>',
+        b"quot" => b'"',
+        b"apos" => b'\'',
+        b"colon" => b':',
+        _ => return Decoded::Entity,
+    })
+}

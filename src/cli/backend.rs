@@ -1,0 +1,116 @@
+//! Where a command's calls go: to a server, or to the same services in this process.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::Context;
+use mimewise::Catalog;
+use tonic::body::Body;
+use tonic::codegen::StdError;
+use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity};
+use tower::ServiceExt;
+use tower::util::BoxCloneService;
+
+use crate::proto::document_service_client::DocumentServiceClient;
+use crate::proto::mime_service_client::MimeServiceClient;
+use crate::server;
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+
+pub type Transport = BoxCloneService<http::Request<Body>, http::Response<Body>, StdError>;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Server")]
+pub struct Backend {
+    /// Call this server: HOST:PORT, an http or https URL, or unix:PATH
+    #[arg(long, env = "MIMEWISE_SERVER", value_name = "URL")]
+    server: Option<String>,
+
+    /// Without --server, a TOML file of private formats to recognize as well
+    #[arg(long, value_name = "FILE", conflicts_with = "server")]
+    formats: Option<PathBuf>,
+
+    #[command(flatten)]
+    tls: Tls,
+}
+
+#[derive(clap::Args)]
+pub struct Tls {
+    /// Trust the PEM authorities in this file for the server, instead of the system's
+    #[arg(long = "tls-ca", value_name = "FILE", id = "tls_ca")]
+    ca: Option<PathBuf>,
+
+    /// Show the server this PEM certificate
+    #[arg(long = "tls-cert", value_name = "FILE", id = "tls_cert", requires = "tls_key")]
+    cert: Option<PathBuf>,
+
+    /// That certificate's PEM private key
+    #[arg(long = "tls-key", value_name = "FILE", id = "tls_key", requires = "tls_cert")]
+    key: Option<PathBuf>,
+}
+
+impl Backend {
+    pub async fn mime(&self) -> anyhow::Result<MimeServiceClient<Transport>> {
+        Ok(MimeServiceClient::new(self.transport().await?).max_decoding_message_size(usize::MAX))
+    }
+
+    pub async fn document(&self) -> anyhow::Result<DocumentServiceClient<Transport>> {
+        Ok(DocumentServiceClient::new(self.transport().await?).max_decoding_message_size(usize::MAX))
+    }
+
+    async fn transport(&self) -> anyhow::Result<Transport> {
+        Ok(match &self.server {
+            Some(server) => Transport::new(connect(server, &self.tls).await?.map_err(StdError::from)),
+            None => Transport::new(server::in_process(catalog(self.formats.as_deref())?)?.map_err(StdError::from)),
+        })
+    }
+}
+
+pub fn catalog(formats: Option<&Path>) -> anyhow::Result<Catalog> {
+    let Some(path) = formats else { return Ok(Catalog::default()) };
+    let text = String::from_utf8(read(path)?).with_context(|| format!("{} is not UTF-8", path.display()))?;
+    Catalog::with_formats(&text).with_context(|| path.display().to_string())
+}
+
+pub async fn connect(server: &str, tls: &Tls) -> anyhow::Result<Channel> {
+    let has_tls_files = tls.ca.is_some() || tls.cert.is_some();
+    let url = match server {
+        _ if server.contains("://") || server.starts_with("unix:") => server.to_owned(),
+        _ => format!("{}://{server}", if has_tls_files { "https" } else { "http" }),
+    };
+    let is_tls = url.starts_with("https://");
+    anyhow::ensure!(is_tls || !has_tls_files, "--tls-ca and --tls-cert need an https URL in --server");
+    let mut endpoint = Endpoint::from_shared(url).context("--server")?.connect_timeout(CONNECT_TIMEOUT);
+    if is_tls {
+        endpoint = endpoint.tls_config(tls.config()?).context("cannot use the TLS files")?;
+    }
+    endpoint
+        .connect()
+        .await
+        .map_err(|error| anyhow::anyhow!("cannot connect to {server}: {}", anyhow::Error::new(error).root_cause()))
+}
+
+impl Tls {
+    fn config(&self) -> anyhow::Result<ClientTlsConfig> {
+        let config = match &self.ca {
+            Some(ca) => ClientTlsConfig::new().ca_certificate(Certificate::from_pem(read(ca)?)),
+            None => ClientTlsConfig::new().with_native_roots(),
+        };
+        Ok(match (&self.cert, &self.key) {
+            (Some(cert), Some(key)) => config.identity(Identity::from_pem(read(cert)?, read(key)?)),
+            _ => config,
+        })
+    }
+}
+
+pub fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
+    std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))
+}
+
+/// A call's reply, or its status as a line for a person.
+pub fn reply<T>(response: Result<tonic::Response<T>, tonic::Status>) -> anyhow::Result<T> {
+    response.map(tonic::Response::into_inner).map_err(|status| match std::error::Error::source(&status) {
+        Some(_) => anyhow::anyhow!("the call failed: {}", anyhow::Error::new(status).root_cause()),
+        None => anyhow::anyhow!("{} ({:?})", status.message(), status.code()),
+    })
+}

@@ -1,0 +1,49 @@
+//! Proxies from the environment, by curl's conventions.
+
+use anyhow::Context;
+use reqwest::{NoProxy, Proxy, Url};
+
+const SCHEMES: [&str; 6] = ["http", "https", "socks4", "socks4a", "socks5", "socks5h"];
+
+/// The proxy for URLs of this scheme. A broken setting is an error, so that no request slips past it.
+pub fn from_environment(scheme: &str) -> anyhow::Result<Option<Proxy>> {
+    let names = [format!("{scheme}_proxy"), "all_proxy".into()]
+        .into_iter()
+        .flat_map(|name| [name.clone(), name.to_uppercase()]);
+    let mut settings =
+        names.filter_map(|name| Some((std::env::var(&name).ok().filter(|value| !value.is_empty())?, name)));
+    let Some((value, name)) = settings.next() else { return Ok(None) };
+    // The value is not quoted, since it may hold a password.
+    let url = parse(&value).with_context(|| format!("{name} is not a proxy's URL"))?;
+    anyhow::ensure!(SCHEMES.contains(&url.scheme()), "{name} has a scheme that is not one of {}", SCHEMES.join(", "));
+    let exceptions = std::env::var("no_proxy").or_else(|_| std::env::var("NO_PROXY")).unwrap_or_default();
+    if exceptions.trim() == "*" {
+        return Ok(None);
+    }
+    let proxy = Proxy::all(url).map_err(reqwest::Error::without_url).context(name)?;
+    Ok(Some(proxy.no_proxy(NoProxy::from_string(&exceptions))))
+}
+
+/// A value with no scheme names an HTTP proxy.
+fn parse(value: &str) -> Option<Url> {
+    if value.contains("://") { value.parse() } else { format!("http://{value}").parse() }.ok()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    #[ignore = "needs ../shared/vectors"]
+    fn every_proxy_vector_parses_as_published() {
+        let shared = std::env::var("MIMEWISE_SHARED").unwrap_or_else(|_| "../shared".into());
+        let vectors = std::fs::read_to_string(format!("{shared}/vectors/proxy-env.jsonl")).unwrap();
+        assert_ne!(vectors, "");
+        for line in vectors.lines() {
+            let case: serde_json::Value = serde_json::from_str(line).unwrap();
+            assert_eq!(
+                super::parse(case["value"].as_str().unwrap()).map(String::from).as_deref(),
+                case["url"].as_str(),
+                "{line}"
+            );
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! `mimewise health`
+
+use std::time::Duration;
+
+use anyhow::Context;
+use tonic_health::pb::HealthCheckRequest;
+use tonic_health::pb::health_check_response::ServingStatus;
+use tonic_health::pb::health_client::HealthClient;
+
+use super::backend::{Tls, connect, reply};
+use super::{Exit, output};
+use crate::server;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The server: HOST:PORT, an http or https URL, or unix:PATH
+    #[arg(long, env = "MIMEWISE_SERVER", default_value = "127.0.0.1:50051", value_name = "URL")]
+    server: String,
+
+    /// Give up after this long
+    #[arg(long, default_value = "5s", value_parser = server::timeout, value_name = "DURATION")]
+    timeout: Duration,
+
+    #[command(flatten)]
+    tls: Tls,
+}
+
+pub async fn run(args: Args) -> anyhow::Result<Exit> {
+    let check = async {
+        reply(HealthClient::new(connect(&args.server, &args.tls).await?).check(HealthCheckRequest::default()).await)
+    };
+    let status =
+        tokio::time::timeout(args.timeout, check).await.ok().context("the server did not answer in time")??.status();
+    output::print(&format!("{}\n", status.as_str_name()))?;
+    Ok(if status == ServingStatus::Serving { Exit::Success } else { Exit::CheckFailed })
+}

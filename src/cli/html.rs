@@ -1,0 +1,47 @@
+//! `mimewise html`
+
+use std::path::PathBuf;
+
+use super::backend::{Backend, reply};
+use super::output::Output;
+use super::{Exit, input};
+use crate::proto::{Declared, ScanHtmlRequest};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The page, or - for standard input
+    #[arg(default_value = "-")]
+    path: PathBuf,
+
+    /// The Content-Type that came with it, for its charset
+    #[arg(long, value_name = "TYPE")]
+    declared: Vec<String>,
+
+    /// The page's own URL, against which the others are resolved
+    #[arg(long, value_name = "URL")]
+    base_url: Option<String>,
+
+    /// Parse a fragment inside this element
+    #[arg(long, value_name = "ELEMENT")]
+    fragment_context: Option<String>,
+
+    /// Also print the tree, serialized
+    #[arg(long)]
+    serialize: bool,
+
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    backend: Backend,
+}
+
+pub async fn run(args: Args) -> anyhow::Result<Exit> {
+    let request = ScanHtmlRequest {
+        content: input::whole(&args.path).await?,
+        declared: Some(Declared { content_type: args.declared, ..Declared::default() }),
+        base_url: args.base_url.unwrap_or_default(),
+        fragment_context: args.fragment_context.unwrap_or_default(),
+        serialize: args.serialize,
+    };
+    args.output.print(&reply(args.backend.document().await?.scan_html(request).await)?)
+}

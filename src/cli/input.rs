@@ -1,0 +1,58 @@
+//! Reading files and standard input, and streaming them to a call.
+
+use std::path::Path;
+
+use anyhow::Context;
+use bytes::Bytes;
+use futures_util::stream::BoxStream;
+use futures_util::{StreamExt, TryStreamExt};
+use tokio::io::{AsyncRead, AsyncReadExt};
+use tokio::sync::mpsc;
+use tokio_stream::wrappers::ReceiverStream;
+use tokio_util::io::ReaderStream;
+
+use super::backend::reply;
+
+const CHUNK: usize = 64 * 1024;
+
+pub type Chunks = BoxStream<'static, anyhow::Result<Bytes>>;
+
+/// A file, or for `-`, standard input.
+async fn open(path: &Path) -> std::io::Result<Box<dyn AsyncRead + Send + Unpin>> {
+    Ok(if path == "-" { Box::new(tokio::io::stdin()) } else { Box::new(tokio::fs::File::open(path).await?) })
+}
+
+pub async fn whole(path: &Path) -> anyhow::Result<Bytes> {
+    let mut content = Vec::new();
+    let read = async { open(path).await?.read_to_end(&mut content).await };
+    read.await.with_context(|| format!("cannot read {}", path.display()))?;
+    Ok(content.into())
+}
+
+pub async fn chunks(path: &Path) -> anyhow::Result<Chunks> {
+    Ok(ReaderStream::with_capacity(open(path).await?, CHUNK).map_err(Into::into).boxed())
+}
+
+/// Streams `first` and then the chunks to `call`. If a chunk cannot be read, the call is cancelled.
+pub async fn upload<Message, Reply>(
+    first: Message,
+    mut chunks: Chunks,
+    wrap: impl Fn(Bytes) -> Message,
+    call: impl AsyncFnOnce(ReceiverStream<Message>) -> Result<tonic::Response<Reply>, tonic::Status>,
+) -> anyhow::Result<Reply> {
+    let (sender, receiver) = mpsc::channel(2);
+    let send = async move {
+        // A server that has answered takes no more, and its reply says why.
+        let mut is_open = sender.send(first).await.is_ok();
+        while is_open && let Some(mut chunk) = chunks.try_next().await? {
+            while is_open && !chunk.is_empty() {
+                is_open = sender.send(wrap(chunk.split_to(chunk.len().min(CHUNK)))).await.is_ok();
+            }
+        }
+        Ok(())
+    };
+    tokio::select! {
+        response = call(ReceiverStream::new(receiver)) => reply(response),
+        Err(failure) = send => Err(failure),
+    }
+}

@@ -1,0 +1,98 @@
+//! Printing replies, as proto3 JSON or for a person.
+
+use std::fmt::Write as _;
+use std::io::Write;
+
+use anyhow::Context;
+use prost_reflect::{DynamicMessage, SerializeOptions};
+use serde_json::Value;
+
+use super::Exit;
+use crate::proto::{self, short_name};
+
+#[derive(Clone, Copy, clap::Args)]
+pub struct Output {
+    /// Print proto3 JSON, one object a line
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl Output {
+    /// Prints a whole reply.
+    pub fn print<M: prost::Name>(self, reply: &M) -> anyhow::Result<Exit> {
+        let value = to_json(reply)?;
+        let mut text = String::new();
+        if self.json {
+            writeln!(text, "{value}")?;
+        } else {
+            outline(&value, "", &mut text)?;
+        }
+        print(&text)
+    }
+}
+
+pub fn print(text: &str) -> anyhow::Result<Exit> {
+    std::io::stdout().write_all(text.as_bytes())?;
+    Ok(Exit::Success)
+}
+
+/// With every field that has no presence, so that `false` is there to be read.
+pub fn to_json<M: prost::Name>(message: &M) -> anyhow::Result<Value> {
+    let mut dynamic = DynamicMessage::new(proto::descriptor::<M>().context("the message has no descriptor")?);
+    dynamic.transcode_from(message)?;
+    Ok(dynamic
+        .serialize_with_options(serde_json::value::Serializer, &SerializeOptions::new().skip_default_fields(false))?)
+}
+
+/// Text that cannot move a terminal's cursor or reorder its line.
+pub fn printable(text: &str) -> String {
+    let is_unsafe = |c: char| c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    text.chars().fold(String::new(), |mut shown, c| {
+        if is_unsafe(c) {
+            shown.extend(c.escape_default())
+        } else {
+            shown.push(c)
+        }
+        shown
+    })
+}
+
+/// Writes the fields of an object as an indented list, without the empty ones.
+fn outline(object: &Value, indent: &str, text: &mut String) -> std::fmt::Result {
+    let scalar = |value: &Value| value.as_str().map_or_else(|| value.to_string(), printable);
+    for (name, value) in object.as_object().into_iter().flatten() {
+        let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        if items.first().is_some_and(Value::is_object) {
+            for item in items {
+                writeln!(text, "{indent}{name}:")?;
+                outline(item, &format!("{indent}  "), text)?;
+            }
+        } else if !items.is_empty() && value != "" && value != 0 {
+            writeln!(text, "{indent}{name}: {}", items.iter().map(scalar).collect::<Vec<_>>().join(", "))?;
+        }
+    }
+    Ok(())
+}
+
+pub fn table_header(subject: &str) -> String {
+    format!("{:<28}  {:<10}  {:<6}  {subject}\n", "DETECTED", "AGREEMENT", "RISK")
+}
+
+/// A row for one file, with the reason under it if something is wrong.
+pub fn table_row(subject: &str, answer: &proto::Classification) -> String {
+    let essence = answer.detected.as_ref().map_or("", |detected| &detected.essence);
+    let verdict = answer.verdict.clone().unwrap_or_default();
+    let agreement = short_name(verdict.agreement().as_str_name(), "AGREEMENT_");
+    let risk = short_name(verdict.risk().as_str_name(), "RISK_");
+    let mut lines = vec![format!("{:<28}  {agreement:<10}  {risk:<6}  {}", printable(essence), printable(subject))];
+    if verdict.risk() != proto::Risk::None || verdict.accepted == Some(false) {
+        lines.push(printable(&verdict.reason));
+    }
+    if verdict.extension_mismatch {
+        lines.push("The file name's extension belongs to another format.".into());
+    }
+    if !answer.sha256.is_empty() {
+        lines.push(format!("sha256 {}", printable(&answer.sha256)));
+    }
+    lines.join("\n    ") + "\n"
+}

@@ -1,0 +1,24 @@
+//! <https://fetch.spec.whatwg.org/#data-urls>
+
+use data_url::DataUrl;
+
+use super::DocumentError;
+use crate::mime::Declared;
+
+const TYPE_BYTES: usize = 16 * 1024;
+
+/// The label and the content in a data: URL, ready for a [`Classifier`](crate::Classifier).
+///
+/// # Errors
+///
+/// If `url` is no data: URL, its base64 is broken, or its type is over 16 KiB.
+pub fn decode_data_url(url: &str) -> Result<(Declared, Vec<u8>), DocumentError> {
+    // Its type is the value of a header, and has that limit.
+    if url.find(',').is_some_and(|comma| comma > TYPE_BYTES) {
+        return Err(DocumentError::Limit { limit: TYPE_BYTES, what: "bytes in a data: URL's type" });
+    }
+    let url = DataUrl::process(url).map_err(|cause| DocumentError::invalid("url", cause.to_string()))?;
+    let (content, _) =
+        url.decode_to_vec().map_err(|cause| DocumentError::invalid("url", format!("invalid base64: {cause}")))?;
+    Ok((Declared { non_http: true, ..Declared::new(url.mime_type().to_string()) }, content))
+}

@@ -1,0 +1,74 @@
+//! Decodes text by the Encoding Standard.
+
+use encoding_rs::Encoding;
+use unicode_normalization::UnicodeNormalization;
+
+use super::{AnswerSize, DocumentError};
+use crate::charset::{Charset, CharsetSource, Evidence, Locale, Syntax};
+use crate::report::quoted;
+
+/// A Unicode normalization form.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Normalization {
+    /// Leave the text as it is.
+    #[default]
+    None,
+    /// Canonical composition.
+    Nfc,
+    /// Canonical decomposition.
+    Nfd,
+    /// Compatibility composition.
+    Nfkc,
+    /// Compatibility decomposition.
+    Nfkd,
+}
+
+/// Text, and how it was decoded.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DecodedText {
+    /// The encoding.
+    pub charset: Charset,
+    /// The text, without a byte order mark.
+    pub text: String,
+    /// Some bytes were not valid in the encoding, and became U+FFFD.
+    pub had_errors: bool,
+}
+
+/// Decodes by the first of: a byte order mark, `label`, detection, and the default of `locale` or else UTF-8.
+///
+/// # Errors
+///
+/// If `label` names no encoding, or the text would pass 64 MiB.
+pub fn decode_text(
+    content: &[u8],
+    label: Option<&str>,
+    locale: Option<&str>,
+    normalization: Normalization,
+) -> Result<DecodedText, DocumentError> {
+    let unknown = |label| DocumentError::invalid("label", format!("{} names no encoding", quoted(label)));
+    let declared =
+        label.map(|label| Encoding::for_label(label.as_bytes()).ok_or_else(|| unknown(label))).transpose()?;
+    let locale = locale.map(Locale::of);
+    let evidence = Evidence::of(content, locale.and_then(|locale| locale.country));
+    let mut charset = Charset::determine(content, declared, Syntax::Plain, &evidence);
+    if let Some(locale) = locale.filter(|_| charset.source == CharsetSource::Default) {
+        charset.encoding = locale.encoding;
+    }
+    let (text, had_errors) = charset.encoding.decode_with_bom_removal(content);
+    let text = match normalization {
+        Normalization::None => text.into_owned(),
+        Normalization::Nfc => collect(text.nfc())?,
+        Normalization::Nfd => collect(text.nfd())?,
+        Normalization::Nfkc => collect(text.nfkc())?,
+        Normalization::Nfkd => collect(text.nfkd())?,
+    };
+    Ok(DecodedText { charset, text, had_errors })
+}
+
+/// One character can decompose into eighteen.
+fn collect(chars: impl Iterator<Item = char>) -> Result<String, DocumentError> {
+    let mut size = AnswerSize::default();
+    chars.map(|c| size.add(c.len_utf8()).map(|()| c)).collect()
+}

@@ -1,0 +1,21 @@
+//! The messages and clients of `mimewise.v1`.
+
+#![allow(clippy::pedantic, clippy::large_enum_variant, reason = "generated code")]
+
+use std::sync::LazyLock;
+
+use prost_reflect::{DescriptorPool, MessageDescriptor};
+
+tonic::include_proto!("mimewise.v1");
+
+pub const DESCRIPTORS: &[u8] = tonic::include_file_descriptor_set!("descriptors");
+
+pub fn descriptor<M: prost::Name>() -> Option<MessageDescriptor> {
+    static POOL: LazyLock<DescriptorPool> = LazyLock::new(|| DescriptorPool::decode(DESCRIPTORS).unwrap_or_default());
+    POOL.get_message_by_name(&M::full_name())
+}
+
+/// An enum value's name in lower case and without its enum's prefix: `data_block`.
+pub fn short_name(name: &str, prefix: &str) -> String {
+    name.strip_prefix(prefix).unwrap_or(name).to_ascii_lowercase()
+}

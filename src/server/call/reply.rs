@@ -1,0 +1,50 @@
+//! Sends a reply so that a client that does not read it cannot keep it in memory.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use http::HeaderMap;
+use http_body::Frame;
+use http_body_util::{BodyExt, StreamBody};
+use tokio::sync::mpsc;
+use tokio_stream::StreamExt;
+use tokio_stream::wrappers::ReceiverStream;
+use tokio_util::task::TaskTracker;
+use tonic::Status;
+use tonic::body::Body;
+
+use super::Call;
+
+/// A reply of at most this size is handed to the connection whole.
+const PIECE: usize = 64 * 1024;
+
+pub async fn send_reply(mut body: Body, call: Arc<Call>, tasks: &TaskTracker) -> Result<Body, Status> {
+    // tonic encodes the one message as one frame, and trailers follow.
+    let Some(first) = body.frame().await.transpose()? else { return Ok(Body::empty()) };
+    let last = body.frame().await.transpose()?;
+    match first.data_ref() {
+        Some(message) if message.len() > PIECE => {
+            let (sender, receiver) = mpsc::channel(1);
+            let sending = tasks.spawn(send_pieces(message.clone(), sender, call));
+            let trailers = futures_util::stream::once(async move {
+                let status = sending.await.unwrap_or_else(|error| Err(Status::internal(error.to_string())));
+                status.map(|()| last.unwrap_or_else(|| Frame::trailers(HeaderMap::new())))
+            });
+            Ok(Body::new(StreamBody::new(ReceiverStream::new(receiver).map(Ok).chain(trailers))))
+        }
+        _ => Ok(Body::new(StreamBody::new(futures_util::stream::iter(
+            [first].into_iter().chain(last).map(Ok::<_, Status>),
+        )))),
+    }
+}
+
+/// Each piece is a copy, so that the whole is freed when the client is given up on.
+async fn send_pieces(message: Bytes, sender: mpsc::Sender<Frame<Bytes>>, call: Arc<Call>) -> Result<(), Status> {
+    call.note_progress(usize::MAX);
+    for piece in message.chunks(PIECE) {
+        let sent = call.await_client(sender.send(Frame::data(Bytes::copy_from_slice(piece)))).await?;
+        sent.map_err(|_| Status::cancelled("the client went away"))?;
+        call.note_progress(piece.len());
+    }
+    Ok(())
+}

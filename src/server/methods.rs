@@ -1,0 +1,100 @@
+//! The methods that the server has, and the memory that a call of each needs.
+
+use super::budget::STREAM_WINDOW;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Service {
+    Mime,
+    Document,
+    Health,
+    Reflection,
+    ReflectionAlpha,
+    Unknown,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    Unary,
+    ClientStream,
+    ServerStream,
+    BidiStream,
+}
+
+pub struct Method {
+    pub service: Service,
+    pub name: &'static str,
+    pub shape: Shape,
+    /// What a call holds for each byte of a request message, the reply included.
+    per_byte: u64,
+    /// What it holds besides.
+    fixed: u64,
+}
+
+const KIB: u64 = 1024;
+/// What a classifier holds for all but rare containers.
+const CLASSIFIER: u64 = 64 * KIB;
+
+const fn method(service: Service, name: &'static str, shape: Shape, per_byte: u64, fixed: u64) -> Method {
+    Method { service, name, shape, per_byte, fixed }
+}
+
+pub static METHODS: [Method; 15] = [
+    method(Service::Mime, "Sniff", Shape::Unary, 1, 8 * KIB),
+    method(Service::Mime, "SniffStream", Shape::ClientStream, 2, CLASSIFIER),
+    method(Service::Mime, "SniffBatch", Shape::Unary, 2, 512 * KIB),
+    method(Service::Mime, "ParseMimeType", Shape::Unary, 16, KIB),
+    method(Service::Mime, "ClassifyScript", Shape::Unary, 2, KIB),
+    method(Service::Mime, "ListFormats", Shape::Unary, 1, 256 * KIB),
+    method(Service::Document, "ScanHtml", Shape::Unary, 128, 512 * KIB),
+    method(Service::Document, "DecodeText", Shape::Unary, 16, KIB),
+    method(Service::Document, "FindLinks", Shape::Unary, 32, KIB),
+    method(Service::Document, "SniffDataUrl", Shape::Unary, 4, 8 * KIB),
+    method(Service::Document, "SniffMultipart", Shape::ClientStream, 2, CLASSIFIER + 512 * KIB),
+    method(Service::Health, "Check", Shape::Unary, 0, 0),
+    method(Service::Health, "Watch", Shape::ServerStream, 0, 0),
+    method(Service::Reflection, "ServerReflectionInfo", Shape::BidiStream, 0, 0),
+    method(Service::ReflectionAlpha, "ServerReflectionInfo", Shape::BidiStream, 0, 0),
+];
+
+/// Stands for every other path, so that a caller's text never becomes a label.
+pub static UNKNOWN: Method = method(Service::Unknown, "unknown", Shape::Unary, 0, 0);
+
+impl Method {
+    /// The method at `path`, and its place in [`METHODS`].
+    pub fn find(path: &str) -> Option<(usize, &'static Self)> {
+        let (service, name) = path.strip_prefix('/')?.split_once('/')?;
+        METHODS.iter().enumerate().find(|(_, method)| method.name == name && method.service.name() == service)
+    }
+
+    /// The bytes to reserve for a message of `len` bytes that follows `earlier` ones in its call.
+    pub fn memory(&self, len: u64, earlier: u64) -> u64 {
+        // The client of a long upload keeps its window full whenever the server lags.
+        let window = if earlier >= CLASSIFIER { STREAM_WINDOW.into() } else { 0 };
+        len * self.per_byte + self.fixed + window
+    }
+}
+
+impl Service {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Mime => "mimewise.v1.MimeService",
+            Self::Document => "mimewise.v1.DocumentService",
+            Self::Health => "grpc.health.v1.Health",
+            Self::Reflection => "grpc.reflection.v1.ServerReflection",
+            Self::ReflectionAlpha => "grpc.reflection.v1alpha.ServerReflection",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+impl Shape {
+    /// As go-grpc-prometheus has it.
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Unary => "unary",
+            Self::ClientStream => "client_stream",
+            Self::ServerStream => "server_stream",
+            Self::BidiStream => "bidi_stream",
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! The metrics. Every label value is the server's own, never a caller's.
+
+use std::collections::HashSet;
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
+use prometheus::core::Collector;
+use prometheus::{
+    Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec, Opts, Registry,
+};
+use tonic::Code;
+
+use super::methods::{METHODS, Method, UNKNOWN};
+use crate::proto::{Agreement, Risk, ScriptKind, short_name};
+
+const MISMATCH_SERIES: usize = 2000;
+/// Stands for a type that the catalog does not know, and for pairs past the cap.
+pub const OTHER: &str = "other";
+
+const SECONDS: [f64; 16] =
+    [1e-4, 25e-5, 5e-4, 1e-3, 25e-4, 5e-3, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0];
+
+pub struct Metrics {
+    registry: Registry,
+    /// Resolved once, so that each series exists from the start and a call looks nothing up.
+    classifications: Vec<((Agreement, Risk), IntCounter)>,
+    scripts: Vec<((ScriptKind, bool), IntCounter)>,
+    methods: Vec<MethodMetrics>,
+    unknown_method: MethodMetrics,
+    mismatches: IntCounterVec,
+    mismatch_series: Mutex<HashSet<(&'static str, &'static str, Risk)>>,
+    detected: IntCounterVec,
+    content_bytes: IntCounter,
+    in_flight: IntGauge,
+    handled: IntCounterVec,
+}
+
+struct MethodMetrics {
+    labels: [&'static str; 3],
+    started: IntCounter,
+    handled_ok: IntCounter,
+    seconds: Histogram,
+}
+
+/// Every value of a protocol enum but the unspecified one.
+fn values<E: TryFrom<i32>>() -> impl Iterator<Item = E> {
+    (1..).map_while(|number| E::try_from(number).ok())
+}
+
+fn risk_label(risk: Risk) -> String {
+    short_name(risk.as_str_name(), "RISK_")
+}
+
+fn register<C: Collector + Clone + 'static>(
+    registry: &Registry,
+    collector: prometheus::Result<C>,
+) -> prometheus::Result<C> {
+    let collector = collector?;
+    registry.register(Box::new(collector.clone())).map(|()| collector)
+}
+
+impl Metrics {
+    pub fn new() -> prometheus::Result<Self> {
+        let registry = Registry::new();
+        #[cfg(target_os = "linux")]
+        registry.register(Box::new(prometheus::process_collector::ProcessCollector::for_self()))?;
+        let build = IntGaugeVec::new(Opts::new("mimewise_build_info", "The running version."), &["version"]);
+        register(&registry, build)?.with_label_values(&[env!("CARGO_PKG_VERSION")]).set(1);
+        let counters = |name: &str, help: &str, labels: &[&str]| {
+            register(&registry, IntCounterVec::new(Opts::new(name, help), labels))
+        };
+
+        let by_verdict = counters("mimewise_classifications_total", "Files classified.", &["agreement", "risk"])?;
+        let classifications =
+            values::<Agreement>().flat_map(|agreement| values().map(move |risk| (agreement, risk))).map(|key| {
+                (key, by_verdict.with_label_values(&[short_name(key.0.as_str_name(), "AGREEMENT_"), risk_label(key.1)]))
+            });
+        let by_kind = counters("mimewise_script_classifications_total", "Scripts classified.", &["kind", "executes"])?;
+        let scripts = values::<ScriptKind>().flat_map(|kind| [(kind, false), (kind, true)]).map(|key| {
+            (key, by_kind.with_label_values(&[short_name(key.0.as_str_name(), "SCRIPT_KIND_"), key.1.to_string()]))
+        });
+
+        let names = ["grpc_type", "grpc_service", "grpc_method"];
+        let started = counters("grpc_server_started_total", "Calls started.", &names)?;
+        let handled = counters("grpc_server_handled_total", "Calls ended.", &[&names[..], &["grpc_code"]].concat())?;
+        let seconds = HistogramOpts::new("grpc_server_handling_seconds", "Time from a call's start to its reply.");
+        let seconds = register(&registry, HistogramVec::new(seconds.buckets(SECONDS.into()), &names))?;
+        let of_method = |method: &Method| {
+            let labels @ [shape, service, name] = [method.shape.label(), method.service.name(), method.name];
+            let handled_ok = handled.with_label_values(&[shape, service, name, "OK"]);
+            MethodMetrics {
+                labels,
+                started: started.with_label_values(&labels),
+                handled_ok,
+                seconds: seconds.with_label_values(&labels),
+            }
+        };
+        Ok(Self {
+            classifications: classifications.collect(),
+            scripts: scripts.collect(),
+            methods: METHODS.iter().map(of_method).collect(),
+            unknown_method: of_method(&UNKNOWN),
+            mismatches: counters(
+                "mimewise_mismatches_total",
+                "Files whose label is false.",
+                &["declared", "detected", "risk"],
+            )?,
+            mismatch_series: Mutex::default(),
+            detected: counters("mimewise_detected_total", "Files by their true format.", &["detected"])?,
+            content_bytes: register(
+                &registry,
+                IntCounter::new("mimewise_content_bytes_total", "Bytes of content read."),
+            )?,
+            in_flight: register(&registry, IntGauge::new("mimewise_calls_in_flight", "Calls under way."))?,
+            handled,
+            registry,
+        })
+    }
+
+    pub fn render(&self) -> prometheus::Result<String> {
+        prometheus::TextEncoder.encode_to_string(&self.registry.gather())
+    }
+
+    pub fn count_content(&self, bytes: u64) {
+        self.content_bytes.inc_by(bytes);
+    }
+
+    pub fn count_classification(&self, detected: &'static str, agreement: Agreement, risk: Risk) {
+        self.classifications.iter().filter(|(key, _)| *key == (agreement, risk)).for_each(|(_, counter)| counter.inc());
+        self.detected.with_label_values(&[detected]).inc();
+    }
+
+    pub fn count_mismatch(&self, declared: &'static str, detected: &'static str, risk: Risk) {
+        let mut series = self.mismatch_series.lock().unwrap_or_else(PoisonError::into_inner);
+        // The overflow has a series for each risk, which count towards the cap.
+        if series.len() < MISMATCH_SERIES - values::<Risk>().count() {
+            series.insert((declared, detected, risk));
+        }
+        let [declared, detected] =
+            if series.contains(&(declared, detected, risk)) { [declared, detected] } else { [OTHER; 2] };
+        drop(series);
+        self.mismatches.with_label_values(&[declared, detected, &risk_label(risk)]).inc();
+    }
+
+    pub fn count_script(&self, kind: ScriptKind, executes: bool) {
+        self.scripts.iter().filter(|(key, _)| *key == (kind, executes)).for_each(|(_, counter)| counter.inc());
+    }
+
+    /// `index` is the method's place in [`METHODS`], if it has one.
+    pub fn start_call(&self, index: Option<usize>) -> CallRecord<'_> {
+        let method = index.and_then(|index| self.methods.get(index)).unwrap_or(&self.unknown_method);
+        method.started.inc();
+        self.in_flight.inc();
+        CallRecord { metrics: self, method, start: Instant::now(), code: Code::Cancelled }
+    }
+}
+
+/// Counts a call when it is dropped: as cancelled, unless it was ended first.
+pub struct CallRecord<'a> {
+    metrics: &'a Metrics,
+    method: &'a MethodMetrics,
+    start: Instant,
+    code: Code,
+}
+
+impl CallRecord<'_> {
+    pub fn end(mut self, code: Code) {
+        self.code = code;
+    }
+}
+
+impl Drop for CallRecord<'_> {
+    fn drop(&mut self) {
+        let [shape, service, name] = self.method.labels;
+        match self.code {
+            Code::Ok => self.method.handled_ok.inc(),
+            // Go spells this one its own way.
+            Code::Cancelled => self.metrics.handled.with_label_values(&[shape, service, name, "Canceled"]).inc(),
+            code => self.metrics.handled.with_label_values(&[shape, service, name, &format!("{code:?}")]).inc(),
+        }
+        self.method.seconds.observe(self.start.elapsed().as_secs_f64());
+        self.metrics.in_flight.dec();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn mismatch_pairs_past_the_cap_are_counted_under_other() {
+        let metrics = Metrics::new().unwrap();
+        let names: Vec<_> = mimewise::Catalog::default().formats().take(50).map(mimewise::Format::essence).collect();
+        for (declared, detected) in names.iter().flat_map(|a| names.iter().map(move |b| (a, b))) {
+            metrics.count_mismatch(declared, detected, Risk::Low);
+        }
+        let text = metrics.render().unwrap();
+        assert!(text.lines().filter(|line| line.starts_with("mimewise_mismatches_total{")).count() <= MISMATCH_SERIES);
+        assert!(text.contains(r#"mimewise_mismatches_total{declared="other",detected="other",risk="low"} 504"#));
+    }
+}

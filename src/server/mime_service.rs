@@ -1,0 +1,113 @@
+//! The handlers of `MimeService`.
+
+use mimewise::{Classifier, Inspection, classify_script};
+use prost::Message;
+use tonic::{Request, Response, Status, Streaming};
+
+use super::call::Call;
+use super::convert::{self, BATCH_SIZE, ReplySize};
+use super::engine::{Engine, Pace};
+use super::stubs::mime_service_server::MimeService;
+use crate::proto;
+use crate::proto::sniff_batch_result::Result as Entry;
+
+/// A classification with no content takes about as long as this much more content does.
+const SETUP_COST: usize = 1024;
+
+#[tonic::async_trait]
+impl MimeService for Engine {
+    async fn parse_mime_type(
+        &self,
+        request: Request<proto::ParseMimeTypeRequest>,
+    ) -> Result<Response<proto::ParseMimeTypeResponse>, Status> {
+        let request = request.get_ref();
+        convert::check_header("value", &request.value)?;
+        let parameters = convert::parameters(&request.set_parameters)?;
+        let inspection = Inspection::new(&request.value, &parameters, request.skip_required_parameters);
+        let inspection = inspection.map_err(|cause| convert::invalid("set_parameters", cause))?;
+        let format = inspection.mime_type.as_ref().and_then(|mime| self.catalog.find(mime.essence()));
+        Ok(Response::new(proto::ParseMimeTypeResponse { format: format.map(Into::into), ..inspection.into() }))
+    }
+
+    async fn sniff(&self, request: Request<proto::SniffRequest>) -> Result<Response<proto::SniffResponse>, Status> {
+        let call = Call::of(&request)?;
+        let classification = self.classify(request.into_inner(), &call, &mut Pace::default()).await?;
+        Ok(Response::new(proto::SniffResponse { classification: Some(classification) }))
+    }
+
+    async fn sniff_stream(
+        &self,
+        request: Request<Streaming<proto::SniffStreamRequest>>,
+    ) -> Result<Response<proto::SniffStreamResponse>, Status> {
+        let (call, mut messages) = (Call::of(&request)?, request.into_inner());
+        let proto::SniffStreamRequest { mut content, declared, options, answer_early } =
+            messages.message().await?.unwrap_or_default();
+        let mut options = convert::options(options, &self.catalog)?;
+        options.answer_early = answer_early;
+        let mut classifier = Classifier::new(convert::declared(declared, "declared")?, options);
+        let mut pace = Pace::default();
+        loop {
+            pace.admit(content.len(), &call)?;
+            self.telemetry.metrics.count_content(content.len() as u64);
+            pace.feed(&mut classifier, &content).await;
+            // tonic can reuse its buffer only once this is gone.
+            drop(content);
+            if classifier.is_done() {
+                break;
+            }
+            let Some(next) = messages.message().await? else { break };
+            convert::only_content(&[
+                ("declared", next.declared.is_some()),
+                ("options", next.options.is_some()),
+                ("answer_early", next.answer_early),
+            ])?;
+            content = next.content;
+        }
+        Ok(Response::new(proto::SniffStreamResponse { classification: Some(self.report(classifier.finish(), &call)) }))
+    }
+
+    async fn sniff_batch(
+        &self,
+        request: Request<proto::SniffBatchRequest>,
+    ) -> Result<Response<proto::SniffBatchResponse>, Status> {
+        let (call, requests) = (Call::of(&request)?, request.into_inner().requests);
+        if requests.len() > BATCH_SIZE {
+            return Err(convert::fixed_limit("requests", BATCH_SIZE, "entries"));
+        }
+        let (mut pace, mut size) = (Pace::default(), ReplySize::default());
+        let mut results = Vec::with_capacity(requests.len());
+        for request in requests {
+            pace.spend(SETUP_COST).await;
+            let entry = match self.classify(request, &call, &mut pace).await {
+                Ok(classification) => Entry::Classification(classification),
+                Err(status) => {
+                    Entry::Error(proto::Error { code: status.code().into(), message: status.message().to_owned() })
+                }
+            };
+            let result = proto::SniffBatchResult { result: Some(entry) };
+            size.add("requests", result.encoded_len())?;
+            results.push(result);
+        }
+        Ok(Response::new(proto::SniffBatchResponse { results }))
+    }
+
+    async fn classify_script(
+        &self,
+        request: Request<proto::ClassifyScriptRequest>,
+    ) -> Result<Response<proto::ClassifyScriptResponse>, Status> {
+        let proto::ClassifyScriptRequest { element, response, destination } = request.into_inner();
+        let response = response.map(|response| convert::declared(Some(response), "response")).transpose()?;
+        let script =
+            classify_script(&convert::element(element)?, response.as_ref(), convert::destination(destination)?);
+        let reply = proto::ClassifyScriptResponse::from(script);
+        self.telemetry.metrics.count_script(reply.kind(), reply.executes);
+        Ok(Response::new(reply))
+    }
+
+    async fn list_formats(
+        &self,
+        _: Request<proto::ListFormatsRequest>,
+    ) -> Result<Response<proto::ListFormatsResponse>, Status> {
+        Ok(Response::new(proto::ListFormatsResponse { formats: self.catalog.formats().map(Into::into).collect() }))
+    }
+}

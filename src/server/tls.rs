@@ -1,0 +1,100 @@
+//! TLS and mutual TLS, from files that may be replaced at any time.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Context;
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use rustls::server::WebPkiClientVerifier;
+use rustls::{RootCertStore, ServerConfig};
+use tokio::sync::watch;
+use tokio_rustls::TlsAcceptor;
+
+use super::Settings;
+
+/// Kubernetes rotates a Secret by swapping a link, which is simpler to poll for than to watch.
+const POLL: Duration = Duration::from_secs(1);
+
+/// The acceptor for the newest files that were sound, if TLS is on.
+pub fn watch(settings: &Settings) -> anyhow::Result<Option<watch::Receiver<TlsAcceptor>>> {
+    let Some((cert, key)) = settings.tls_cert.clone().zip(settings.tls_key.clone()) else { return Ok(None) };
+    let files = Files { cert, key, client_ca: settings.tls_client_ca.clone() };
+    let pem = files.read()?;
+    let (sender, receiver) = watch::channel(pem.acceptor()?);
+    std::thread::spawn(move || files.follow(pem, &sender));
+    Ok(Some(receiver))
+}
+
+struct Files {
+    cert: PathBuf,
+    key: PathBuf,
+    client_ca: Option<PathBuf>,
+}
+
+#[derive(PartialEq)]
+struct Pem {
+    cert: Vec<u8>,
+    key: Vec<u8>,
+    client_ca: Option<Vec<u8>>,
+}
+
+impl Files {
+    fn read(&self) -> anyhow::Result<Pem> {
+        let read = |path: &Path| std::fs::read(path).with_context(|| format!("cannot read {}", path.display()));
+        Ok(Pem {
+            cert: read(&self.cert)?,
+            key: read(&self.key)?,
+            client_ca: self.client_ca.as_deref().map(read).transpose()?,
+        })
+    }
+
+    fn follow(&self, first: Pem, acceptor: &watch::Sender<TlsAcceptor>) {
+        let mut last = Ok(first);
+        while !acceptor.is_closed() {
+            std::thread::sleep(POLL);
+            let current = self.read().map_err(|error| format!("{error:#}"));
+            if current == last {
+                continue;
+            }
+            match current
+                .as_ref()
+                .map_err(String::clone)
+                .and_then(|pem| pem.acceptor().map_err(|error| format!("{error:#}")))
+            {
+                Ok(new) => {
+                    acceptor.send_replace(new);
+                    tracing::info!("loaded the new TLS files");
+                }
+                Err(error) => tracing::error!(error, "the new TLS files are broken; keeping the old ones"),
+            }
+            last = current;
+        }
+    }
+}
+
+impl Pem {
+    fn acceptor(&self) -> anyhow::Result<TlsAcceptor> {
+        let chain = certificates(&self.cert).context("--tls-cert")?;
+        let key = PrivateKeyDer::from_pem_slice(&self.key).context("--tls-key: no PEM private key")?;
+        let verifier = match &self.client_ca {
+            Some(pem) => {
+                let mut roots = RootCertStore::empty();
+                roots.add_parsable_certificates(certificates(pem).context("--tls-client-ca")?);
+                WebPkiClientVerifier::builder(roots.into()).build().context("--tls-client-ca")?
+            }
+            None => WebPkiClientVerifier::no_client_auth(),
+        };
+        let config = ServerConfig::builder().with_client_cert_verifier(verifier).with_single_cert(chain, key);
+        let mut config = config.context("--tls-cert and --tls-key do not make a pair")?;
+        config.alpn_protocols = vec![b"h2".to_vec()];
+        Ok(Arc::new(config).into())
+    }
+}
+
+fn certificates(pem: &[u8]) -> anyhow::Result<Vec<CertificateDer<'static>>> {
+    let certificates: Vec<_> = CertificateDer::pem_slice_iter(pem).collect::<Result<_, _>>()?;
+    anyhow::ensure!(!certificates.is_empty(), "no PEM certificate");
+    Ok(certificates)
+}
