@@ -3,24 +3,24 @@
 import argparse
 import hashlib
 import re
-import tarfile
-import zipfile
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 import labels
+from archives import members
 from packages import Downloader, Package, pinned
 
-SIZES = range(16, 300_000)
 KEPT_PER_PACKAGE = 150
 """Files of one format that are unpacked from one package."""
-PER_PACKAGE = {"train": 30, "calibration": 15, "test": 10}
+PER_PACKAGE = {"train": 30, "calibration": 10, "test": 10}
 """Files of one format that one package may give to its split."""
 SCARCE = 600
 """Below this many training files, a format takes all that was unpacked."""
 VENDORED = re.compile(r"/(node_modules|_?vendor(ed)?|third[_-]?party|\.pc)/")
+FIXTURES = re.compile(r"/(fixtures?|test[_-]?data|tests?/data)/", re.IGNORECASE)
+"""Inputs of a package's own tests, often broken or a word long. They only serve for training."""
 
 
 @dataclass(frozen=True)
@@ -38,21 +38,6 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
 
 
-def members(archive: Path) -> Iterator[tuple[str, str, bytes]]:
-    """The path, suggested label and content of each file in an archive that has a label."""
-    if archive.suffix == ".whl":
-        with zipfile.ZipFile(archive) as wheel:
-            for info in wheel.infolist():
-                if info.file_size in SIZES and (label := labels.by_name(info.filename)):
-                    yield info.filename, label, wheel.read(info)
-    elif re.search(r"\.(tgz|tar\.(gz|xz|bz2))$", archive.name):
-        with tarfile.open(archive) as tar:
-            for member in tar:
-                wanted = member.isfile() and member.size in SIZES and labels.by_name(member.name)
-                if wanted and (stream := tar.extractfile(member)):
-                    yield member.name, wanted, stream.read()
-
-
 def as_text(content: bytes) -> bytes | None:
     """The content as the model gets it: ASCII-compatible and without a byte order mark."""
     if content.startswith((b"\xff\xfe", b"\xfe\xff")):
@@ -64,10 +49,10 @@ def unpack(archives: Path, directory: Path) -> None:
     """Writes a fixed choice of a package's files under their digests, and an index of them."""
     found: dict[str, dict[str, tuple[str, bytes]]] = defaultdict(dict)
     for archive in sorted(archives.iterdir()):
-        for origin, suggested, raw in members(archive):
+        for origin, raw in members(archive, labels.by_name):
             if VENDORED.search(origin) or not origin.isprintable():
                 continue
-            if (content := as_text(raw)) and (label := labels.confirm(suggested, content)):
+            if (content := as_text(raw)) and (label := labels.of(origin, content)):
                 found[label][digest(content)] = (origin, content)
     headers = found.pop(labels.HEADER, {})
     if language := labels.header_label(Counter({k: len(v) for k, v in found.items()})):
@@ -113,11 +98,12 @@ def capped(files: list[File]) -> Iterator[File]:
     spare = []
     for file in files:
         split = file.package.split
+        if split != "train" and (file.label == labels.OTHER or FIXTURES.search(file.origin)):
+            continue
         taken[file.package, file.label] += 1
         if taken[file.package, file.label] <= PER_PACKAGE[split]:
             trained[file.label] += split == "train"
-            if split == "train" or file.label != labels.OTHER:
-                yield file
+            yield file
         elif split == "train":
             spare.append(file)
     yield from (file for file in spare if trained[file.label] < SCARCE)
@@ -128,7 +114,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, metavar="DATA")
     data: Path = parser.parse_args().data.resolve()
-    Downloader(data).index_debian_sources()
+    Downloader(data).index_debian()
     packages = sorted(pinned(), key=lambda package: list(PER_PACKAGE).index(package.split))
     files = [file for package in packages for file in files_of(package, data)]
     with (data / "manifest.tsv").open("w") as manifest:

@@ -14,8 +14,8 @@ C, CPP, OBJECTIVE_C = "text/x-c", "text/x-c++", "text/x-objcsrc"
 JINJA = "text/x-jinja2-template"
 
 EXTENSIONS = {
-    PLAIN: "txt log rst csv tsv properties dic",
-    OTHER: "json xml po adoc 1 3 srt pem conf",
+    PLAIN: "txt log",
+    OTHER: "rst csv tsv properties dic json xml po adoc 1 3 srt pem texi rdoc org vim m4 vbs",
     HEADER: "h",
     C: "c",
     CPP: "cc cpp cxx hpp hh hxx",
@@ -28,7 +28,6 @@ EXTENSIONS = {
     "application/x-powershell": "ps1 psm1",
     "application/x-sas": "sas",
     "application/x-sh": "sh bash",
-    "application/x-smali": "smali",
     "application/yaml": "yaml yml",
     "text/css": "css",
     "text/html": "html htm",
@@ -50,17 +49,16 @@ EXTENSIONS = {
     "text/x-groovy": "groovy gradle",
     "text/x-handlebars-template": "hbs handlebars",
     "text/x-haskell": "hs",
-    "text/x-ini": "ini cfg",
+    "text/x-ini": "ini cfg service",
     "text/x-java": "java",
     "text/x-kotlin": "kt kts",
     "text/x-lisp": "lisp el",
     "text/x-lua": "lua",
     "text/x-makefile": "mk mak",
-    "text/x-ms-regedit": "reg",
     "text/x-ocaml": "ml mli",
     "text/x-pascal": "pas dpr lpr",
     "text/x-perl": "pl pm",
-    "text/x-php": "php",
+    "text/x-php": "php phtml",
     "text/x-protobuf": "proto",
     "text/x-python": "py",
     "text/x-r": "r",
@@ -81,22 +79,23 @@ BY_NAME = [
     for pattern, label in (
         (r"/CMakeLists\.txt$", "text/x-cmake"),
         (r"/((GNU)?[Mm]akefile|Makefile\.am)$", "text/x-makefile"),
-        (r"/(Docker|Container)file([.-](?!.*(j2|jinja|ejs|js|ts|md|tmpl|ignore)$)[\w.-]+)?$",
-         "text/x-dockerfile"),
+        (
+            r"/(Docker|Container)file([.-](?!.*(j2|jinja|ejs|js|ts|md|tmpl|ignore)$)[\w.-]+)?$",
+            "text/x-dockerfile",
+        ),
+        (r"/Cargo\.toml\.orig$", "application/toml"),
         (r"/(Rakefile|Gemfile)$", "text/x-ruby"),
         (r"/(LICEN[CS]E|COPYING|AUTHORS|NOTICE|THANKS|NEWS|ChangeLog|README|INSTALL)$", PLAIN),
-        (r"/(files/logs/[\w-]+|logfile_\w+\.\d)$", PLAIN),
-        (r"^/fortune[^/]*/(?!debian/)(.*/)?[a-z_-]+$", PLAIN),
+        (r"/games/fortunes/(?!.*\.dat$)", PLAIN),
     )
 ]
 
 REQUIRED = {
     JINJA: re.compile(rb"\{[{%]"),
     "application/typescript": re.compile(rb"\A(?!<\?xml|<!DOCTYPE)"),
-    "text/html": re.compile(rb"(?s)\A(?!.*(\{\{|<%)).*?<[a-zA-Z]"),
+    "text/html": re.compile(rb"(?s)\A(?!.*(\{\{[#>]|<%)).*?<[a-zA-Z]"),
     "text/x-handlebars-template": re.compile(rb"\{\{"),
     "text/x-ini": re.compile(rb"(?m)^\[.+\]"),
-    "text/x-ms-regedit": re.compile(rb"\[-?HK"),
     "text/x-twig": re.compile(rb"\{[{%]"),
 }
 """What a file must hold where its extension is also used for something else."""
@@ -110,8 +109,9 @@ def by_name(path: str) -> str | None:
     return BY_EXTENSION.get(PurePosixPath(path).suffix[1:].lower())
 
 
-def confirm(label: str, content: bytes) -> str | None:
-    """Settles an extension that several formats share, or returns None to drop the file."""
+def of(path: str, content: bytes) -> str | None:
+    """A file's label, or None to drop it. Content only settles an extension that is shared."""
+    label = by_name(path)
     if label == OBJECTIVE_C and not re.search(rb"#\s*(import|include)|@implementation", content):
         return "text/x-matlab"
     if label == "text/html" and b"{%" in content:

@@ -1,5 +1,6 @@
 """The pinned list of packages, and their download through each registry's own client."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -45,31 +46,34 @@ class Downloader:
             f"-oDir::Etc::SourceParts={self.apt}/parts",
             f"-oDir::State::Lists={self.apt}/lists",
             f"-oDir::Cache={self.apt}/cache",
+            "-oDir::Cache::pkgcache=pkgcache.bin",
             "-oDir::State::status=/dev/null",
             "-oAcquire::GzipIndexes=false",
         ]
 
-    def index_debian_sources(self) -> None:
-        """Reads the source index of the Debian mirror that the system uses."""
-        if any(self.apt.glob("lists/*Sources*")):
+    def index_debian(self) -> None:
+        """Reads the binary and source indexes of the Debian mirror that the system uses."""
+        if any(self.apt.glob("lists/*Packages*")):
             return
         for directory in ("parts", "lists/partial", "cache/archives/partial"):
             (self.apt / directory).mkdir(parents=True, exist_ok=True)
-        binary = Path("/etc/apt/sources.list.d/debian.sources").read_text()
-        source = re.sub(r"(?m)^Types: deb$", "Types: deb-src", binary)
-        (self.apt / "parts/debian.sources").write_text(source)
+        system = Path("/etc/apt/sources.list.d/debian.sources").read_text()
+        both = re.sub(r"(?m)^Types: deb$", "Types: deb deb-src", system)
+        (self.apt / "parts/debian.sources").write_text(both)
         subprocess.run([*self.apt_get(), "update"], check=True)
 
     def command(self, package: Package) -> list[str]:
-        """The command that saves a package in the current directory."""
+        """The command that saves a package: a crate in cargo's cache, others in the directory."""
         name, version = package.name, package.version
-        if package.registry == "debian":
-            source = ["source", "--download-only", "--only-source"]
-            return [*self.apt_get(), *source, f"{name}={version}"]
-        if package.registry == "npm":
-            return ["npm", "pack", "--silent", "--ignore-scripts", f"{name}@{version}"]
-        wheel = ["--no-deps", "--only-binary=:all:", "--ignore-requires-python"]
-        return [sys.executable, "-m", "pip", "download", "-q", *wheel, f"{name}=={version}"]
+        source = ["source", "--download-only", "--only-source"]
+        wheel = ["download", "-q", "--no-deps", "--only-binary=:all:", "--ignore-requires-python"]
+        return {
+            "cargo": ["cargo", "info", "-q", f"{name}@{version}"],
+            "deb": [*self.apt_get(), "download", f"{name}={version}"],
+            "deb-src": [*self.apt_get(), *source, f"{name}={version}"],
+            "npm": ["npm", "pack", "--silent", "--ignore-scripts", f"{name}@{version}"],
+            "pip": [sys.executable, "-m", "pip", *wheel, f"{name}=={version}"],
+        }[package.registry]
 
     def download(self, package: Package) -> Path | None:
         """The directory of a package's archives, or None if its registry does not serve it."""
@@ -84,4 +88,8 @@ class Downloader:
             reason = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
             print(f"{package.slug}: {reason}", file=sys.stderr)
             return None
+        if package.registry == "cargo":
+            home = Path(os.environ.get("CARGO_HOME", Path.home() / ".cargo"))
+            crates = home.glob(f"registry/cache/*/{package.name}-{package.version}.crate")
+            shutil.copy(next(crates), partial)
         return partial.rename(directory)

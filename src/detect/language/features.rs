@@ -20,38 +20,47 @@ enum Family {
     LineShape,
     /// The shapes that start two successive lines.
     LineStarts,
-    /// The first token of the text.
+    /// The first token of the text, or the shape of its first line.
     Opening,
+    /// A line's indentation, its first token and the shape of its second: `FROM a`.
+    LineHead,
+    /// A line's indentation and the shapes of its first and last tokens: `[` and `]`.
+    LineEdges,
 }
 
-/// Calls `emit` with the hash of each feature of `text`. A feature may come more than once.
+/// Calls `emit` with the hash of each feature of `sample`. A feature may come more than once.
 #[inline]
-pub(crate) fn each(text: &[u8], mut emit: impl FnMut(u32)) {
+pub(crate) fn each(sample: &Sample, mut emit: impl FnMut(u32)) {
     let mut emit = |family: Family, parts: [u64; 3]| emit(hash(family, parts));
     emit(Family::Bias, [0; 3]);
 
     let [mut last, mut first, mut second] = [Token::default(); 3];
     let (mut earlier_shape, mut last_shape, mut previous_start) = (0, 0, 0);
+    let mut indent = 0;
     let mut column = 0_usize;
-    tokens::each(&Sample::of(text), |token| {
-        let spacing = u64::from(token.spaced) << 63;
-        let shape = token.shape ^ spacing;
+    tokens::each(sample, |token| {
+        let shape = token.shape ^ token.spacing();
         emit(Family::Token, [token.text, 0, 0]);
-        emit(Family::Pair, [last.text, token.text ^ spacing, 0]);
+        emit(Family::Pair, [last.text, token.text ^ token.spacing(), 0]);
         emit(Family::Shapes, [earlier_shape, last_shape, shape]);
         (earlier_shape, last_shape) = (last_shape, shape);
 
         if token.is_break {
             if column > 0 {
-                let start = first.shape.rotate_left(32) ^ second.shape ^ u64::from(second.spaced) << 63;
+                let start = first.shape.rotate_left(32) ^ second.shape ^ second.spacing();
                 emit(Family::LineEnds, [first.text, last.shape, 0]);
                 emit(Family::LineShape, [start, last.shape, token.text]);
                 emit(Family::LineStarts, [previous_start, start, 0]);
                 if previous_start == 0 {
                     emit(Family::Opening, [first.text, 0, 0]);
+                    emit(Family::Opening, [start, last.shape, 1]);
                 }
+                emit(Family::LineHead, [first.text, second.shape ^ second.spacing(), indent]);
+                emit(Family::LineEdges, [first.shape, last.shape, indent]);
                 previous_start = start;
             }
+            // The break's first byte is the line feed.
+            indent = token.text >> 8;
             (column, second) = (0, Token::default());
         } else {
             match column {

@@ -4,7 +4,7 @@
 pub(crate) const PLAIN: &str = "text/plain";
 
 /// The essence of each class, in the order of the weights in a row.
-pub(crate) const ESSENCES: [&str; 58] = [
+pub(crate) const ESSENCES: [&str; 56] = [
     PLAIN,
     "application/sql",
     "application/toml",
@@ -13,7 +13,6 @@ pub(crate) const ESSENCES: [&str; 58] = [
     "application/x-powershell",
     "application/x-sas",
     "application/x-sh",
-    "application/x-smali",
     "application/yaml",
     "text/css",
     "text/html",
@@ -45,7 +44,6 @@ pub(crate) const ESSENCES: [&str; 58] = [
     "text/x-lua",
     "text/x-makefile",
     "text/x-matlab",
-    "text/x-ms-regedit",
     "text/x-objcsrc",
     "text/x-ocaml",
     "text/x-pascal",
@@ -66,7 +64,5 @@ pub(crate) const ESSENCES: [&str; 58] = [
 ];
 
 /// Pairs of a language and one that extends it. In doubt between the two, the first is true.
-pub(crate) const EXTENDED: [(&str, &str); 2] = [
-    ("text/javascript", "application/typescript"),
-    ("text/x-c", "text/x-c++"),
-];
+pub(crate) const EXTENDED: [(&str, &str); 2] =
+    [("text/javascript", "application/typescript"), ("text/x-c", "text/x-c++")];

@@ -11,7 +11,7 @@
 pub(crate) mod features;
 pub(crate) mod formats;
 pub(crate) mod model;
-mod sample;
+pub(crate) mod sample;
 mod tokens;
 
 #[cfg(test)]

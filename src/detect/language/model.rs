@@ -13,16 +13,21 @@
 
 use super::features;
 use super::formats::{ESSENCES, EXTENDED, PLAIN};
+use super::sample::{CAPACITY, Sample};
 
 /// The width of a row: the formats, padded to a whole number of vector registers.
 pub(crate) const LANES: usize = 64;
-/// The number of rows.
+/// The number of rows: as many as fit in a megabyte.
 pub(crate) const ROWS: usize = 13_500;
 /// The size of the table that leads from a feature to its row.
 pub(crate) const SLOTS: usize = 1 << 15;
 /// The size of a weights file.
 pub(crate) const FILE_BYTES: usize = ROWS * LANES + SLOTS * 4 + 4;
 
+/// The size of the first, short sample.
+const GLANCE: usize = 320;
+/// The lead on the first sample that makes a second needless.
+const DECISIVE_LEAD: u32 = 800;
 /// More distinct known features than a real sample has. A power of two.
 const MAX_FEATURES: usize = 2048;
 /// The number of rows whose sum always fits an `i16`.
@@ -59,12 +64,22 @@ impl<'a> Model<'a> {
         })
     }
 
-    /// Ranks the formats for `text`. Each known feature counts once, however often it occurs.
+    /// Ranks the formats for `text`. A glance settles most texts, and the rest get a full sample.
     pub(crate) fn rank(&self, text: &[u8]) -> Ranking {
+        let glance = Sample::of(text, GLANCE);
+        let ranking = self.rank_sample(&glance);
+        if glance.bytes().len() < GLANCE || ranking.lead() >= DECISIVE_LEAD {
+            return ranking;
+        }
+        self.rank_sample(&Sample::of(text, CAPACITY))
+    }
+
+    /// Each known feature counts once, however often it occurs.
+    fn rank_sample(&self, sample: &Sample) -> Ranking {
         let mut seen = [false; ROWS.next_power_of_two()];
         let mut rows = [0_u16; MAX_FEATURES];
         let mut count = 0;
-        features::each(text, |feature| {
+        features::each(sample, |feature| {
             let row = self.row_of(feature);
             let seen = seen.get_mut(usize::from(row) % ROWS.next_power_of_two());
             if let (Some(seen), Some(next)) = (seen, rows.get_mut(count % MAX_FEATURES)) {
@@ -116,6 +131,11 @@ impl Ranking {
         let [(_, best), ..] = top;
         let root = u32::try_from(features * 256).map_or(1, u32::isqrt).max(1);
         Self(top.map(|(essence, score)| (essence, best.abs_diff(score).saturating_mul(256) / root)))
+    }
+
+    fn lead(&self) -> u32 {
+        let [_, (_, lead), _] = self.0;
+        lead
     }
 
     /// The best format if it leads by `margin`, or else a language that the best two share.

@@ -7,7 +7,7 @@
 use memchr::{memchr2, memmem};
 
 /// The most bytes that a sample holds.
-pub(super) const CAPACITY: usize = 1536;
+pub(crate) const CAPACITY: usize = 1000;
 /// Stands for a run of bytes outside ASCII.
 pub(super) const NON_ASCII: u8 = 0x80;
 /// Stands for indentation with spaces.
@@ -17,27 +17,34 @@ pub(super) const TABS: u8 = 2;
 /// Follows the indentation of a line that is indented more than the one before.
 pub(super) const DEEPER: u8 = 3;
 
+/// How many lines are looked at, kept or not.
 const MAX_LINES: usize = 400;
-const MAX_LINE_BYTES: usize = 384;
+const MAX_LINE_BYTES: usize = 256;
+/// How many successive comment lines are kept.
 const MAX_COMMENT_LINES: usize = 2;
-const MAX_COMMENT_BYTES: usize = 48;
+const MAX_COMMENT_BYTES: usize = 32;
+/// How many successive lines that start alike are kept, so that a list of imports is short.
+const MAX_ALIKE_LINES: usize = 2;
 
 /// A normalized excerpt of a text.
-pub(super) struct Sample {
+pub(crate) struct Sample {
     /// The excerpt, then padding so that eight bytes can be read from any position in it.
     buffer: [u8; CAPACITY + 8],
     len: usize,
+    /// The length at which it is full.
+    size: usize,
 }
 
 impl Sample {
-    /// Takes lines from the start of `text` until the sample is full.
-    pub(super) fn of(text: &[u8]) -> Self {
-        let mut sample = Self { buffer: [0; CAPACITY + 8], len: 0 };
+    /// Takes lines from the start of `text` until the sample has `size` bytes.
+    pub(crate) fn of(text: &[u8], size: usize) -> Self {
+        let mut sample = Self { buffer: [0; CAPACITY + 8], len: 0, size: size.min(CAPACITY) };
         let mut lines = Lines { rest: text.trim_ascii_start(), blocks_close: true };
         let (mut comments, mut depth, mut after_blank) = (0, 0, false);
+        let (mut alike, mut previous_start) = (0, None);
         sample.push(b"\n");
         for _ in 0..MAX_LINES {
-            if sample.len == CAPACITY {
+            if sample.len == sample.size {
                 break;
             }
             let Some(line) = lines.next() else { break };
@@ -56,7 +63,10 @@ impl Sample {
                 comments = 0;
                 MAX_LINE_BYTES
             };
-            if comments <= MAX_COMMENT_LINES {
+            let start = line.text.first_chunk::<3>().filter(|start| start.is_ascii());
+            alike = if start.is_some() && start == previous_start { alike + 1 } else { 1 };
+            previous_start = start;
+            if comments <= MAX_COMMENT_LINES && alike <= MAX_ALIKE_LINES {
                 sample.push_indent(line.indent, depth);
                 sample.push(line.opener);
                 sample.push_text(line.text, limit);
@@ -68,7 +78,7 @@ impl Sample {
     }
 
     /// The excerpt.
-    pub(super) fn bytes(&self) -> &[u8] {
+    pub(crate) fn bytes(&self) -> &[u8] {
         self.buffer.get(..self.len).unwrap_or_default()
     }
 
@@ -79,7 +89,7 @@ impl Sample {
     }
 
     fn push(&mut self, bytes: &[u8]) {
-        let end = CAPACITY.min(self.len + bytes.len());
+        let end = self.size.min(self.len + bytes.len());
         let room = self.buffer.get_mut(self.len..end);
         if let (Some(room), Some(bytes)) = (room, bytes.get(..end - self.len)) {
             room.copy_from_slice(bytes);
@@ -102,7 +112,7 @@ impl Sample {
         if head.is_ascii() {
             return self.push(head);
         }
-        let end = CAPACITY.min(self.len + limit);
+        let end = self.size.min(self.len + limit);
         let mut previous = 0;
         for &byte in text {
             if self.len == end {
@@ -189,9 +199,8 @@ fn is_comment(line: &[u8]) -> bool {
         | [b'-', b'-', b' ' | b'-', ..]
         | [b'-', b'-']
         | [b':', b':', ..] => true,
-        [b'@', word @ ..] | word => matches!(
-            word,
-            [b'r' | b'R', b'e' | b'E', b'm' | b'M'] | [b'r' | b'R', b'e' | b'E', b'm' | b'M', b' ', ..]
-        ),
+        [b'@', word @ ..] | word => {
+            matches!(word, [b'r' | b'R', b'e' | b'E', b'm' | b'M'] | [b'r' | b'R', b'e' | b'E', b'm' | b'M', b' ', ..])
+        }
     }
 }

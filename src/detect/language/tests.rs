@@ -1,4 +1,5 @@
 use super::guess;
+use super::sample::{CAPACITY, Sample};
 
 const PYTHON: &str = "import os\n\ndef size(path):\n    if not os.path.exists(path):\n        return None\n    return os.stat(path).st_size\n";
 
@@ -26,6 +27,7 @@ fn prose_and_logs_have_no_language() {
         "Please select a seat from the list, and let me know if you import anything.",
         "Die Lieferung kommt am Dienstag.\nBitte öffnen Sie das Tor.\n",
         "2024-03-01 10:00:01 INFO started\n2024-03-01 10:00:02 WARN disk is 91% full\n",
+        "[INFO] Reading the settings\n[WARNING] No encoding is set\n[ERROR] The build failed\n",
     ] {
         assert_eq!(guess(text.as_bytes()), None, "{text}");
     }
@@ -44,15 +46,22 @@ fn a_long_licence_does_not_use_up_the_sample() {
 fn line_ends_leading_blank_lines_and_code_page_leave_the_features_alone() {
     let features = |text: &[u8]| {
         let mut all = Vec::new();
-        super::features::each(text, |feature| all.push(feature));
+        super::features::each(&Sample::of(text, CAPACITY), |feature| all.push(feature));
         all
     };
-    let text = format!("# café crème\n/*\n*/\nname = 'été'\n{PYTHON}").repeat(40);
+    let text = format!("# café crème\n/*\n*/\nname = 'été'\néa\néb\néc\nété\nétat\nétui\n{PYTHON}").repeat(40);
     let latin1: Vec<u8> = text.chars().filter_map(|c| u8::try_from(c).ok()).collect();
     let expected = features(text.as_bytes());
     assert_eq!(features(text.replace('\n', "\r\n").as_bytes()), expected);
     assert_eq!(features(format!("\n \n\n{text}").as_bytes()), expected);
     assert_eq!(features(&latin1), expected);
+}
+
+#[test]
+fn a_long_list_of_imports_does_not_use_up_the_sample() {
+    let imports = "import { item } from './items';\n".repeat(100);
+    let text = imports + "\nexport interface User {\n  name: string;\n  age: number;\n}\n";
+    assert_eq!(guess(text.as_bytes()), Some("application/typescript"));
 }
 
 #[test]

@@ -38,9 +38,16 @@ pub(super) struct Token {
     /// The same, but a word is only `a`, `A` or `0`.
     pub(super) shape: u64,
     /// Whether white space comes before it on its line.
-    pub(super) spaced: bool,
+    spaced: bool,
     /// Whether it is the break between two lines, with the indentation of the second.
     pub(super) is_break: bool,
+}
+
+impl Token {
+    /// A bit that tells `f (` from `f(`, to be mixed into the text or the shape.
+    pub(super) fn spacing(self) -> u64 {
+        u64::from(self.spaced) << 63
+    }
 }
 
 /// Calls `visit` with each token of `sample`, in order.
@@ -56,7 +63,7 @@ pub(super) fn each(sample: &Sample, mut visit: impl FnMut(Token)) {
         if let Some(start) = starts.get_mut(count % BOUNDARIES) {
             *start = position;
         }
-        count += usize::from((kind != previous) & (kind != SPACE));
+        count += usize::from(kind != previous && kind != SPACE);
         let open = if kind == SPACE { 0 } else { count };
         if let Some(end) = ends.get_mut(open % BOUNDARIES) {
             *end = position + 1;

@@ -11,7 +11,8 @@ const MAX_WRONG: usize = 12;
 /// The least margin that keeps the wrong answers within bounds.
 pub fn margin(file: &[u8], documents: &[Document]) -> Result<u32> {
     let model = Model::new(file).ok_or("the weights are too short")?;
-    let rankings: Vec<_> = documents.iter().map(|document| (ESSENCES[document.class], model.rank(&document.text))).collect();
+    let rankings: Vec<_> =
+        documents.iter().map(|document| (ESSENCES[document.class], model.rank(&document.text))).collect();
     for margin in (0..4000).step_by(10) {
         let (mut exact, mut wrong) = (0, 0);
         for (label, ranking) in &rankings {
@@ -23,7 +24,6 @@ pub fn margin(file: &[u8], documents: &[Document]) -> Result<u32> {
             }
         }
         let files = rankings.len();
-        if margin==0 {eprintln!("top1 {}",exact as f32/files as f32);}
         if wrong * 1000 <= files * MAX_WRONG {
             eprintln!("margin {margin}: {exact} exact and {wrong} wrong of {files} calibration files");
             return Ok(margin);

@@ -5,10 +5,11 @@ use std::fs;
 use std::path::Path;
 
 use crate::language::formats::{ESSENCES, PLAIN};
-use crate::{Result, snippets};
+use crate::{Result, evidence, logs, snippets};
 
 /// How much of a file the detector hands to the model.
-const HEAD_BYTES: usize = 32 * 1024;
+const HEAD_BYTES: usize = 36 * 1024;
+/// What a snippet counts for, beside a whole file.
 const SNIPPET_WEIGHT: f32 = 0.4;
 
 /// A labelled file.
@@ -27,6 +28,7 @@ pub struct Example<'a> {
     pub weight: f32,
 }
 
+/// The start of a file.
 pub fn head(path: &Path) -> Result<Vec<u8>> {
     let mut text = fs::read(path).map_err(|error| format!("{}: {error}", path.display()))?;
     text.truncate(HEAD_BYTES);
@@ -42,9 +44,8 @@ pub fn load(data: &Path, split: &str) -> Result<Vec<Document>> {
             return Err(format!("bad manifest line: {line}").into());
         };
         if its_split == split {
-            let class = ESSENCES.iter().position(|&essence| essence == label);
             documents.push(Document {
-                class: class.ok_or_else(|| format!("no class for {label}"))?,
+                class: class_of(label).ok_or_else(|| format!("no class for {label}"))?,
                 package: package.to_owned(),
                 text: head(&data.join(path))?,
                 weight: 1.0,
@@ -72,18 +73,35 @@ fn weigh(documents: &mut [Document]) {
     }
 }
 
-/// Each document, and snippets of it. Plain text gets more, since short prose must not be named.
+/// Follows one plain document in eight with a made-up log in its words.
+pub fn with_logs(documents: Vec<Document>) -> Vec<Document> {
+    let mut random = fastrand::Rng::with_seed(3);
+    let with_log = |document: Document| {
+        let is_chosen = ESSENCES[document.class] == PLAIN && random.u8(..8) == 0;
+        let text = is_chosen.then(|| logs::invent(&document.text, &mut random)).flatten();
+        let log = text.map(|text| Document { text, package: document.package.clone(), ..document });
+        std::iter::once(document).chain(log)
+    };
+    documents.into_iter().flat_map(with_log).collect()
+}
+
+/// Each document and snippets of it, where they show a format.
 pub fn examples(documents: &[Document]) -> Vec<Example<'_>> {
     let mut random = fastrand::Rng::with_seed(1);
     let mut examples = Vec::new();
-    for &Document { class, ref text, weight, .. } in documents {
-        examples.push(Example { class, text, weight });
-        let essence = ESSENCES[class];
-        let count = if essence == PLAIN { 6 } else { 3 };
-        examples.extend(
-            snippets::cut(text, essence, count, &mut random)
-                .map(|text| Example { class, text, weight: weight * SNIPPET_WEIGHT }),
-        );
+    for document in documents {
+        let essence = ESSENCES[document.class];
+        let snippets = snippets::cut(&document.text, essence, &mut random).into_iter().map(|text| (text, true));
+        for (text, is_snippet) in snippets.chain([(document.text.as_slice(), false)]) {
+            if let Some(class) = evidence::format_shown(text, essence, is_snippet).and_then(class_of) {
+                let weight = document.weight * if is_snippet { SNIPPET_WEIGHT } else { 1.0 };
+                examples.push(Example { class, text, weight });
+            }
+        }
     }
     examples
+}
+
+fn class_of(essence: &str) -> Option<usize> {
+    ESSENCES.iter().position(|&known| known == essence)
 }

@@ -2,8 +2,10 @@
 
 mod calibration;
 mod dataset;
+mod evidence;
 #[path = "../../../src/detect/language/mod.rs"]
 mod language;
+mod logs;
 mod regression;
 mod snippets;
 mod vocabulary;
@@ -30,7 +32,7 @@ fn main() -> Result<()> {
 
 /// Fits a wide model, keeps the features that it relies on, fits those and calibrates the result.
 fn train(data: &Path, output: &Path) -> Result<()> {
-    let documents = dataset::load(data, "train")?;
+    let documents = dataset::with_logs(dataset::load(data, "train")?);
     let examples = dataset::examples(&documents);
     eprintln!("{} files, {} with snippets", documents.len(), examples.len());
 

@@ -7,8 +7,12 @@ use crate::language::formats::ESSENCES;
 use crate::language::model::LANES;
 use crate::vocabulary::Vocabulary;
 
-pub fn knob(n:&str,d:f32)->f32{std::env::var(n).map_or(d,|v|v.parse().unwrap())}
+/// The size of the first steps. It falls with each epoch, and with each use of a feature.
+const RATE: f32 = 1.2;
+/// The share of an example's features that a step sees, so that no single one is relied on.
+const KEPT: f32 = 0.6;
 
+/// A feature's weight for each format.
 pub type Row = [f32; LANES];
 
 pub struct Fit {
@@ -17,11 +21,11 @@ pub struct Fit {
     pub importance: Vec<f32>,
 }
 
+/// Fits a row of weights for each feature of `vocabulary`.
 pub fn fit(examples: &[Example], vocabulary: &Vocabulary, epochs: usize) -> Fit {
-    let (RATE, KEPT, POW)=(knob("RATE",0.5),knob("KEPT",0.6),knob("POW",0.5));
     let mut encoded: Vec<_> = examples.iter().map(|example| (example, vocabulary.rows(example.text))).collect();
     let mut weights = vec![[0.0; LANES]; vocabulary.features.len()];
-    let mut squared_gradients = vec![knob("EPS",0.01); weights.len()];
+    let mut squared_gradients = vec![0.01_f32; weights.len()];
     let mut random = fastrand::Rng::with_seed(2);
     let mut kept = Vec::new();
     for epoch in 0..epochs {
@@ -48,7 +52,7 @@ pub fn fit(examples: &[Example], vocabulary: &Vocabulary, epochs: usize) -> Fit 
     let importance = weights
         .iter()
         .zip(squared_gradients)
-        .map(|(row, evidence)| row.iter().map(|weight| weight * weight).sum::<f32>() * evidence.powf(POW))
+        .map(|(row, evidence)| row.iter().map(|weight| weight * weight).sum::<f32>() * evidence)
         .collect();
     Fit { weights, importance }
 }

@@ -6,6 +6,7 @@ use std::hash::{BuildHasherDefault, Hasher};
 use crate::dataset::Document;
 use crate::language::features;
 use crate::language::model::{ROWS, SLOTS, locate};
+use crate::language::sample::{CAPACITY, Sample};
 
 /// A feature that fewer packages use tells the project, not the language.
 const MIN_PACKAGES: u16 = 3;
@@ -87,7 +88,7 @@ impl Vocabulary {
 
 fn distinct(text: &[u8], map: impl Fn(u32) -> Option<u32>) -> Vec<u32> {
     let mut values = Vec::new();
-    features::each(text, |feature| values.extend(map(feature)));
+    features::each(&Sample::of(text, CAPACITY), |feature| values.extend(map(feature)));
     values.sort_unstable();
     values.dedup();
     values.shrink_to_fit();

@@ -7,6 +7,7 @@ use crate::vocabulary::Vocabulary;
 /// The integer for a weight of 1. The few weights that then overflow an `i8` are clipped.
 const UNIT: f32 = 20.0;
 
+/// A weights file with a margin of zero.
 #[expect(clippy::cast_possible_truncation, reason = "the cast clips a weight to an i8")]
 pub fn encode(vocabulary: &Vocabulary, weights: &[Row]) -> Vec<u8> {
     let mut file = vec![0; FILE_BYTES];

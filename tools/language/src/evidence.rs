@@ -1,0 +1,50 @@
+//! Decides what a training example may teach, given the little of it that the model reads.
+//!
+//! A template with no tag in sight is HTML, and Markdown with no markup is prose. Under their
+//! files' labels, they would teach the model to name ordinary HTML and prose wrongly.
+
+use memchr::memmem;
+
+use crate::language::formats::PLAIN;
+use crate::language::sample::{CAPACITY, Sample};
+
+const MARKDOWN: &[&str] = &["\n## ", "](", "```"];
+
+/// The format that `text`, a file or a snippet of one labelled `essence`, is an example of.
+pub fn format_shown<'a>(text: &[u8], essence: &'a str, is_snippet: bool) -> Option<&'a str> {
+    let sample = Sample::of(text, CAPACITY);
+    let has = |marks: &[&str]| marks.iter().any(|mark| memmem::find(sample.bytes(), mark.as_bytes()).is_some());
+    let is_shown = match essence {
+        PLAIN => !has(MARKDOWN),
+        "text/markdown" => {
+            has(MARKDOWN) || has(&["\n# ", "\n### ", "**"]) || (!is_snippet && has(&["`", "\n===", "\n* ", "\n- "]))
+        }
+        "text/x-handlebars-template" | "text/x-jinja2-template" | "text/x-twig" if !has(&["{{", "{%", "{#"]) => {
+            return has(&["</"]).then_some("text/html");
+        }
+        "text/x-scss" => {
+            has(&["$", "@include", "@use", "@forward", "@import", "@mixin", "@extend", "&", "// ", "\n\x01\x03."])
+        }
+        _ if !is_snippet => true,
+        "text/html" => has(&["</"]),
+        "text/x-diff" => has(&["\n@@ "]),
+        "text/x-ini" | "application/toml" => has(&["\n["]),
+        "application/typescript" => has(&[": string", ": number", ": boolean", ": void", "interface ", "private "]),
+        "text/x-c++" => has(&["::", "class ", "template", "namespace "]),
+        "text/x-objcsrc" => has(&["@", "#import"]),
+        _ => text.split(|&byte| byte == b'\n').filter(|line| looks_like_code(line)).count() >= 3,
+    };
+    is_shown.then_some(essence)
+}
+
+/// Whether a line is neither a comment nor the prose inside one.
+fn looks_like_code(line: &[u8]) -> bool {
+    let line = line.trim_ascii();
+    let words = line.split(|&byte| byte == b' ').filter(|word| !word.is_empty());
+    let bare = words.filter(|word| word.iter().all(u8::is_ascii_lowercase)).count();
+    let comment = matches!(
+        line,
+        [b'*' | b';', ..] | [b'/', b'/' | b'*', ..] | [b'#' | b'%' | b'-', b' ' | b'#' | b'%' | b'-', ..]
+    );
+    line.len() > 2 && bare < 5 && !comment
+}
