@@ -51,12 +51,13 @@ impl Scanner {
         let apparent = if signature.is_none() { apparent_syntaxes(head, texture) } else { Syntaxes::default() };
         let syntaxes = Syntaxes { html: rendered.html || apparent.html, xml: rendered.xml || apparent.xml };
         let markup = || MarkupScanner::new(syntaxes, charset.into_iter().chain(xml_declaration(head)));
+        // Many upload checks take any text after `GIF89a` for a picture, so that is scanned as one.
         Self {
             rendered,
             has_unseen_parts: browsers.iter().any(|prediction| prediction.has_later_documents),
             markup: (syntaxes.html || syntaxes.xml).then(|| Box::new(markup())),
             pdf: signature.filter(|format| format.is_a(&PDF)).map(|_| Box::default()),
-            embedded: signature.filter(|format| is_picture(format)).map(|_| EmbeddedScanner::default()),
+            embedded: signature.map_or(head.starts_with(b"GIF8"), is_picture).then(EmbeddedScanner::default),
         }
     }
 

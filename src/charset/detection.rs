@@ -67,6 +67,11 @@ impl Evidence {
         Some(detector.guess(self.country.map(str::as_bytes), Utf8Detection::Deny))
     }
 
+    /// A legacy encoding cannot be told from a few bytes, as UTF-8 can.
+    pub(crate) fn is_conclusive(&self) -> bool {
+        !self.invalid_utf8 || self.sample.iter().filter(|b| !b.is_ascii()).count() >= 16
+    }
+
     /// Whether the text is plainly not in `encoding`. Valid multi-byte UTF-8 is never an accident.
     pub(super) fn contradicts(&self, encoding: &'static Encoding) -> bool {
         self.non_ascii && encoding.is_ascii_compatible() && self.invalid_utf8 == (encoding == UTF_8)

@@ -146,7 +146,8 @@ impl Content<'_> {
         let is_certain = confidence == Confidence::Certain;
         let is_template = [&PHP, &JINJA, &TWIG, &HANDLEBARS].contains(&named);
         if *format == TEXT {
-            named.is_unmarked() && named.parents().all(Format::is_unmarked)
+            let is_json = [&JSON, &NDJSON].contains(&named);
+            (named.is_unmarked() && named.parents().all(Format::is_unmarked)) || (is_json && self.opens_like_json())
         } else if confidence == Confidence::Guess || format.category() == Category::Code {
             named.category() != Category::Image && !is_media(named)
         } else if *format == HTML {
@@ -161,6 +162,15 @@ impl Content<'_> {
         } else {
             named.is_unmarked() && (format.is_unmarked() || !is_certain)
         }
+    }
+
+    /// A bare value is JSON too, and so, to those who write them, are files with comments or trailing commas.
+    fn opens_like_json(&self) -> bool {
+        let start: String =
+            self.extent.head.iter().filter(|b| b.is_ascii_graphic()).take(64).map(|&b| char::from(b)).collect();
+        start.starts_with(['{', '[', '"', '/'])
+            || ["true", "false", "null"].contains(&&*start)
+            || start.parse::<f64>().is_ok()
     }
 
     /// A label that the catalog does not know says no more than its type and its suffix.

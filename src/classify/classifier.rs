@@ -9,12 +9,12 @@ use crate::active::Scanner;
 use crate::browser::{Browser, Prediction};
 use crate::bytes::Bytes;
 use crate::charset::declared_encoding;
-use crate::detect::{BLOCK, Detector, Extent, Texture};
+use crate::detect::{BLOCK, Detector, Extent, TAIL, Texture};
 use crate::mime::{Declared, MimeType};
 use crate::sniff::Sniffer;
 
-/// How many of the last bytes are kept, for the formats that end with a trailer.
-const TAIL: usize = 1024;
+/// A larger size is taken for this one, so that no offset comes near to overflowing.
+const LARGEST: u64 = 1 << 62;
 
 /// Classifies content that arrives in chunks of any size.
 ///
@@ -118,8 +118,8 @@ impl Classifier {
     /// The two may overlap. Without a `total_size` a tail cannot be placed, and is ignored.
     pub fn skip_to_tail(&mut self, total_size: Option<u64>, tail_len: u64) {
         let fed = self.position + self.pending.len() as u64;
-        self.total_size = total_size;
-        match total_size.and_then(|size| size.checked_sub(tail_len)) {
+        self.total_size = total_size.map(|size| size.min(LARGEST));
+        match self.total_size.and_then(|size| size.checked_sub(tail_len)) {
             Some(start) if start <= fed => self.overlap = fed - start,
             Some(start) if !self.done => {
                 self.flush();

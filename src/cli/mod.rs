@@ -73,7 +73,7 @@ pub fn run() -> ExitCode {
 
 fn execute(command: Command) -> anyhow::Result<Exit> {
     // It fails only if a provider is installed already.
-    let _ = rustls::crypto::ring::default_provider().install_default();
+    let _ = crate::server::crypto().install_default();
     let runtime = tokio::runtime::Runtime::new()?;
     let exit = runtime.block_on(async {
         match command {

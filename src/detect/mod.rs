@@ -19,12 +19,16 @@ pub(crate) use texture::Texture;
 
 use encoding_rs::Encoding;
 
+use crate::bytes::Bytes;
 use crate::charset::{Charset, Syntax};
 use container::Reader;
 use text::{Text, TextReader};
 
 /// Content reaches the detector and the scanners in blocks of this size, however it was sent.
 pub(crate) const BLOCK: usize = 4096;
+
+/// How many of the last bytes are looked at, for the formats that end with a trailer.
+pub(crate) const TAIL: usize = 1024;
 
 /// The format that the bytes show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,6 +105,23 @@ impl Detection {
             _ => Syntax::Plain,
         };
         Some(Charset::determine(start, declared, syntax, evidence))
+    }
+}
+
+impl Catalog {
+    /// The format of content that is all in memory: a [`Classifier`](crate::Classifier)'s `detected`, without its scans.
+    ///
+    /// ```
+    /// let detected = mimewise::Catalog::default().detect(b"{\"a\": 1}");
+    /// assert_eq!(detected.format.essence(), "application/json");
+    /// ```
+    #[must_use]
+    pub fn detect(&self, content: &[u8]) -> Detected {
+        let head = content.upto(BLOCK);
+        let mut detector = Detector::new(self, head, Texture::of(head));
+        content.chunks(BLOCK).for_each(|block| detector.feed(block));
+        let tail = content.after(content.len().saturating_sub(TAIL));
+        detector.finish(Extent { head, tail, size: content.len() as u64, complete: true }).detected
     }
 }
 

@@ -17,6 +17,11 @@ pub fn decode_data_url(url: &str) -> Result<(Declared, Vec<u8>), DocumentError> 
     if url.find(',').is_some_and(|comma| comma > TYPE_BYTES) {
         return Err(DocumentError::Limit { limit: TYPE_BYTES, what: "bytes in a data: URL's type" });
     }
+    // The crate takes any text after `data:`, but `data://` starts an authority, which can be invalid.
+    let before_comma = url.split(',').next().unwrap_or_default();
+    if before_comma.contains("//") {
+        url::Url::parse(before_comma).map_err(|cause| DocumentError::invalid("url", cause.to_string()))?;
+    }
     let url = DataUrl::process(url).map_err(|cause| DocumentError::invalid("url", cause.to_string()))?;
     let (content, _) =
         url.decode_to_vec().map_err(|cause| DocumentError::invalid("url", format!("invalid base64: {cause}")))?;

@@ -53,8 +53,15 @@ pub fn decode_text(
     let locale = locale.map(Locale::of);
     let evidence = Evidence::of(content, locale.and_then(|locale| locale.country));
     let mut charset = Charset::determine(content, declared, Syntax::Plain, &evidence);
-    if let Some(locale) = locale.filter(|_| charset.source == CharsetSource::Default) {
-        charset.encoding = locale.encoding;
+    let is_too_short_to_tell = |locale: &Locale| {
+        charset.source == CharsetSource::Detected
+            && !evidence.is_conclusive()
+            && !locale.encoding.decode_without_bom_handling(content).1
+    };
+    if let Some(locale) =
+        locale.filter(|locale| charset.source == CharsetSource::Default || is_too_short_to_tell(locale))
+    {
+        charset = Charset::new(locale.encoding, CharsetSource::Default);
     }
     let (text, had_errors) = charset.encoding.decode_with_bom_removal(content);
     let text = match normalization {

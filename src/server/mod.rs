@@ -43,6 +43,7 @@ use routes::Routes;
 use settings::Limits;
 pub use settings::{Settings, timeout};
 use telemetry::Telemetry;
+pub use tls::crypto;
 
 /// Serves until SIGTERM or SIGINT, and then until the calls under way are done.
 pub async fn serve(settings: Settings, catalog: Catalog) -> anyhow::Result<()> {

@@ -17,6 +17,12 @@ use super::Settings;
 /// Kubernetes rotates a Secret by swapping a link, which is simpler to poll for than to watch.
 const POLL: Duration = Duration::from_secs(1);
 
+/// ring has no post-quantum key exchange, but builds quickly with nothing but a C compiler.
+#[allow(deprecated, reason = "rustls deprecates it for that lack alone")]
+pub fn crypto() -> rustls::crypto::CryptoProvider {
+    rustls::crypto::ring::default_provider()
+}
+
 /// The acceptor for the newest files that were sound, if TLS is on.
 pub fn watch(settings: &Settings) -> anyhow::Result<Option<watch::Receiver<TlsAcceptor>>> {
     let Some((cert, key)) = settings.tls_cert.clone().zip(settings.tls_key.clone()) else { return Ok(None) };
@@ -82,11 +88,14 @@ impl Pem {
             Some(pem) => {
                 let mut roots = RootCertStore::empty();
                 roots.add_parsable_certificates(certificates(pem).context("--tls-client-ca")?);
-                WebPkiClientVerifier::builder(roots.into()).build().context("--tls-client-ca")?
+                WebPkiClientVerifier::builder_with_provider(roots.into(), crypto().into())
+                    .build()
+                    .context("--tls-client-ca")?
             }
             None => WebPkiClientVerifier::no_client_auth(),
         };
-        let config = ServerConfig::builder().with_client_cert_verifier(verifier).with_single_cert(chain, key);
+        let builder = ServerConfig::builder_with_provider(crypto().into()).with_safe_default_protocol_versions()?;
+        let config = builder.with_client_cert_verifier(verifier).with_single_cert(chain, key);
         let mut config = config.context("--tls-cert and --tls-key do not make a pair")?;
         config.alpn_protocols = vec![b"h2".to_vec()];
         Ok(Arc::new(config).into())

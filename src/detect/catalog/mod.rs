@@ -39,6 +39,8 @@ pub(crate) use web::HTML;
 
 use super::format::{Format, Signature};
 use super::texture::Texture;
+use crate::bytes::Bytes;
+use crate::sniff::patterns::has_binary_data;
 use index::Index;
 
 /// A set of formats: the built-in ones, and any that an operator adds. Cloning it is cheap.
@@ -133,8 +135,11 @@ pub(super) fn built_in(essence: &str) -> Option<&'static Format> {
 /// Text may start with any short word, so in text a signature has to be long, or hold a byte that
 /// no word does. PDF, which can be all text, has a check of its own.
 pub(super) fn match_binary(head: &[u8], texture: Texture) -> Option<(&'static Format, bool)> {
+    // A short binary header may wrap text, as a signature wraps the document that it signs.
+    let opens_as_binary = has_binary_data(head.upto(16));
     let counts = |format: &Format, signature: &Signature| match texture {
         Texture::Binary => true,
+        Texture::Text if opens_as_binary => true,
         _ if signature.magic.len() >= 6 || *format == PDF => true,
         Texture::Text => signature.magic.iter().any(|b| !b.is_ascii_graphic() && !b.is_ascii_whitespace()),
         Texture::Utf16(_) => false,

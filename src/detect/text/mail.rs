@@ -59,10 +59,19 @@ impl<'a> Headers<'a> {
     }
 }
 
+/// RFC 4155: `From`, a sender and a time as `asctime` writes it, and then a header field.
+fn is_envelope(line: &[u8], rest: &[u8]) -> bool {
+    const DAYS: [&[u8]; 7] = [b"Mon", b"Tue", b"Wed", b"Thu", b"Fri", b"Sat", b"Sun"];
+    let mut words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).skip(2);
+    words.next().is_some_and(|day| DAYS.contains(&day))
+        && words.nth(2).is_some_and(|time| time.has(2, b":"))
+        && rest.span(|b| b.is_ascii_alphanumeric() || b == b'-').1.starts_with(b":")
+}
+
 pub(super) fn identify(text: &[u8]) -> Option<Detected> {
     let (first_line, rest) = text.split_at(memchr::memchr(b'\n', text)? + 1);
     let format = if first_line.starts_with(b"From ") {
-        Headers::parse(rest).map(|_| &MBOX)?
+        (is_envelope(first_line, rest) || Headers::parse(rest).is_some()).then_some(&MBOX)?
     } else if first_line.trim_ascii().iter().all(u8::is_ascii_digit) {
         Headers::parse(rest).map(|_| &EMLX)?
     } else {

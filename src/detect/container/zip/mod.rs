@@ -22,6 +22,9 @@ const LOCAL: &[u8] = b"PK\x03\x04";
 const CENTRAL: &[u8] = b"PK\x01\x02";
 const DESCRIPTOR: &[u8] = b"PK\x07\x08";
 
+/// iWork '09 marks an encrypted entry by its compression method, and not by the flag.
+const IWORK_CIPHERS: [u16; 2] = [0x636B, 0x636C];
+
 /// Windows overlap by more than a descriptor and the signature after it.
 const OVERLAP: usize = 32;
 
@@ -81,7 +84,7 @@ impl Zip {
         let name = header.after(30).upto(name_len);
         if !self.lost {
             self.local.add(name);
-            self.encrypted |= flags & 1 != 0;
+            self.encrypted |= flags & 1 != 0 || IWORK_CIPHERS.contains(&method);
         }
         let data = offset.checked_add((30 + name_len + extra_len) as u64)?;
         let size = match header.le32(18)? {

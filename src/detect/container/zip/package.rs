@@ -107,6 +107,7 @@ static OTHERS: &[(&[Name], &Format)] = &[
     (&[Name::IworkDocument, Name::IworkSlide], &KEYNOTE),
     (&[Name::IworkDocument, Name::IworkTable], &NUMBERS),
     (&[Name::IworkDocument], &IWORK),
+    (&[Name::IworkXml, Name::IworkHistory], &IWORK),
     (&[Name::Kml], &data::KMZ),
     (&[Name::FirstIsUsd], &USDZ),
     (&[Name::FigmaCanvas], &image::FIGMA),

@@ -1,0 +1,60 @@
+//! Reading test data, and classifying in one step.
+
+use std::path::{Path, PathBuf};
+
+use base64::Engine;
+use mimewise::{Classification, Classifier, Declared, Options};
+use serde_json::Value;
+
+pub fn shared(path: &str) -> PathBuf {
+    Path::new(&std::env::var("MIMEWISE_SHARED").unwrap_or_else(|_| "../shared".into())).join(path)
+}
+
+pub fn read(path: impl AsRef<Path>) -> Vec<u8> {
+    std::fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.as_ref().display()))
+}
+
+/// The cases in a JSON array or in JSON lines. Bare strings are comments.
+pub fn load(path: impl AsRef<Path>) -> Vec<Value> {
+    let values: Vec<Value> =
+        serde_json::Deserializer::from_slice(&read(path)).into_iter().map(Result::unwrap).collect();
+    let mut cases = if let [Value::Array(all)] = &values[..] { all.clone() } else { values };
+    cases.retain(|case| !case.is_string());
+    assert!(!cases.is_empty());
+    cases
+}
+
+pub fn text(value: &Value) -> &str {
+    value.as_str().unwrap()
+}
+
+pub fn strings(value: &Value) -> Vec<String> {
+    serde_json::from_value(value.clone()).unwrap()
+}
+
+pub fn unbase64(value: &Value) -> Vec<u8> {
+    base64::prelude::BASE64_STANDARD.decode(text(value)).unwrap()
+}
+
+pub fn classify_with(content: &[u8], declared: Declared, options: Options) -> Classification {
+    let mut classifier = Classifier::new(declared, options);
+    classifier.feed(content);
+    classifier.finish()
+}
+
+pub fn classify(content: impl AsRef<[u8]>, label: &str) -> Classification {
+    classify_with(content.as_ref(), Declared::new(label), Options::default())
+}
+
+pub fn detect(content: impl AsRef<[u8]>) -> &'static str {
+    classify_with(content.as_ref(), Declared::default(), Options::default()).detected.format.essence()
+}
+
+/// Fails with every case for which `answer` gives two different values: the actual and the expected.
+#[track_caller]
+pub fn check_all<T: PartialEq + std::fmt::Debug>(cases: &[Value], answer: impl Fn(&Value) -> (T, T)) {
+    let answers = cases.iter().map(|case| (case, answer(case))).filter(|(_, (actual, expected))| actual != expected);
+    let failures: Vec<_> =
+        answers.map(|(case, (actual, _))| format!("{actual:?} for {:.500}", case.to_string())).collect();
+    assert!(failures.is_empty(), "{} of {} failed:\n{}", failures.len(), cases.len(), failures.join("\n"));
+}
