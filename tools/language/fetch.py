@@ -18,7 +18,8 @@ PER_PACKAGE = {"train": 30, "calibration": 10, "test": 10}
 """Files of one format that one package may give to its split."""
 SCARCE = 600
 """Below this many training files, a format takes all that was unpacked."""
-VENDORED = re.compile(r"/(node_modules|_?vendor(ed)?|third[_-]?party|\.pc)/")
+FOREIGN = re.compile(r"/(node_modules|_?vendor(ed)?|third[_-]?party|\.pc)/|\.(dist|egg)-info/")
+"""Other projects' files, and what a packaging tool wrote."""
 FIXTURES = re.compile(r"/(fixtures?|test[_-]?data|tests?/data)/", re.IGNORECASE)
 """Inputs of a package's own tests, often broken or a word long. They only serve for training."""
 
@@ -50,7 +51,7 @@ def unpack(archives: Path, directory: Path) -> None:
     found: dict[str, dict[str, tuple[str, bytes]]] = defaultdict(dict)
     for archive in sorted(archives.iterdir()):
         for origin, raw in members(archive, labels.by_name):
-            if VENDORED.search(origin) or not origin.isprintable():
+            if FOREIGN.search(origin) or not origin.isprintable():
                 continue
             if (content := as_text(raw)) and (label := labels.of(origin, content)):
                 found[label][digest(content)] = (origin, content)

@@ -100,6 +100,9 @@ REQUIRED = {
 }
 """What a file must hold where its extension is also used for something else."""
 
+OBJECTIVE_C_MARK = re.compile(rb'(?m)^(#\s*(import|include)\s*[<"]|@implementation)')
+"""What tells Objective-C from MATLAB, with which it shares `.m`."""
+
 
 def by_name(path: str) -> str | None:
     """The label that a path suggests."""
@@ -112,7 +115,7 @@ def by_name(path: str) -> str | None:
 def of(path: str, content: bytes) -> str | None:
     """A file's label, or None to drop it. Content only settles an extension that is shared."""
     label = by_name(path)
-    if label == OBJECTIVE_C and not re.search(rb"#\s*(import|include)|@implementation", content):
+    if label == OBJECTIVE_C and not OBJECTIVE_C_MARK.search(content):
         return "text/x-matlab"
     if label == "text/html" and b"{%" in content:
         return JINJA

@@ -68,7 +68,7 @@ impl<'a> Model<'a> {
     pub(crate) fn rank(&self, text: &[u8]) -> Ranking {
         let glance = Sample::of(text, GLANCE);
         let ranking = self.rank_sample(&glance);
-        if glance.bytes().len() < GLANCE || ranking.lead() >= DECISIVE_LEAD {
+        if glance.bytes().len() < GLANCE || ranking.is_decisive() {
             return ranking;
         }
         self.rank_sample(&Sample::of(text, CAPACITY))
@@ -133,9 +133,10 @@ impl Ranking {
         Self(top.map(|(essence, score)| (essence, best.abs_diff(score).saturating_mul(256) / root)))
     }
 
-    fn lead(&self) -> u32 {
-        let [_, (_, lead), _] = self.0;
-        lead
+    /// Prose is never decisive, since code or markup may follow it.
+    fn is_decisive(&self) -> bool {
+        let [(best, _), (_, lead), _] = self.0;
+        best != PLAIN && lead >= DECISIVE_LEAD
     }
 
     /// The best format if it leads by `margin`, or else a language that the best two share.

@@ -39,7 +39,7 @@ impl Sample {
     /// Takes lines from the start of `text` until the sample has `size` bytes.
     pub(crate) fn of(text: &[u8], size: usize) -> Self {
         let mut sample = Self { buffer: [0; CAPACITY + 8], len: 0, size: size.min(CAPACITY) };
-        let mut lines = Lines { rest: text.trim_ascii_start(), blocks_close: true };
+        let mut lines = Lines { rest: past_front_matter(text.trim_ascii_start()), blocks_close: true };
         let (mut comments, mut depth, mut after_blank) = (0, 0, false);
         let (mut alike, mut previous_start) = (0, None);
         sample.push(b"\n");
@@ -172,12 +172,21 @@ impl<'a> Iterator for Lines<'a> {
     }
 }
 
+/// The text from the line that closes its front matter, which would make Markdown look like YAML.
+fn past_front_matter(text: &[u8]) -> &[u8] {
+    let [b'-', b'-', b'-', b'\r' | b'\n', inside @ ..] = text else { return text };
+    let rest = memmem::find(inside, b"\n---").and_then(|end| inside.get(end + 1..));
+    rest.filter(|rest| rest.trim_ascii_end() != b"---").unwrap_or(text)
+}
+
 /// The length of the delimiter with which `text` opens a block, and the one that closes it.
 fn block(text: &[u8]) -> Option<(usize, &'static [u8])> {
     Some(match text {
         [b'/', b'*', ..] => (2, b"*/"),
         [b'<', b'!', b'-', b'-', ..] => (4, b"-->"),
         [b'"', b'"', b'"', ..] => (3, b"\"\"\""),
+        [b'r', b'"', b'"', b'"', ..] => (4, b"\"\"\""),
+        [b'\'', b'\'', b'\'', ..] => (3, b"'''"),
         [b'`', b'`', b'`', ..] => (3, b"```"),
         [b'-', b'-', b'[', b'[', ..] => (4, b"]]"),
         [b'(', b'*', b' ' | b'*' | b'\r' | b'\n', ..] => (2, b"*)"),

@@ -65,6 +65,14 @@ fn a_long_list_of_imports_does_not_use_up_the_sample() {
 }
 
 #[test]
+fn front_matter_does_not_make_markdown_yaml() {
+    let fields = "---\ntitle: Notes\nlayout: post\ntags:\n  - build\n---\n";
+    let page = format!("{fields}\n## Usage\n\nSee [the guide](guide.md).\n");
+    assert_eq!(guess(page.as_bytes()), Some("text/markdown"));
+    assert_eq!(guess(fields.as_bytes()), Some("application/yaml"));
+}
+
+#[test]
 fn any_bytes_get_an_answer() {
     for byte in 0..=u8::MAX {
         for unit in [[byte, byte, byte], [byte, b'a', b'\n'], [b'/', b'*', byte], [b'a', b'.', byte]] {

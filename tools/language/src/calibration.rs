@@ -6,7 +6,7 @@ use crate::language::formats::{ESSENCES, EXTENDED, PLAIN};
 use crate::language::model::Model;
 
 /// The wrong answers allowed, in thousandths. The aim is 15 on other packages, so this is less.
-const MAX_WRONG: usize = 12;
+const MAX_WRONG: usize = 10;
 
 /// The least margin that keeps the wrong answers within bounds.
 pub fn margin(file: &[u8], documents: &[Document]) -> Result<u32> {

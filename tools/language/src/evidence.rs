@@ -17,7 +17,9 @@ pub fn format_shown<'a>(text: &[u8], essence: &'a str, is_snippet: bool) -> Opti
     let is_shown = match essence {
         PLAIN => !has(MARKDOWN),
         "text/markdown" => {
-            has(MARKDOWN) || has(&["\n# ", "\n### ", "**"]) || (!is_snippet && has(&["`", "\n===", "\n* ", "\n- "]))
+            has(MARKDOWN)
+                || has(&["\n# ", "\n### ", "**"])
+                || (!is_snippet && has(&["`", "\n---", "\n===", "\n* ", "\n- "]))
         }
         "text/x-handlebars-template" | "text/x-jinja2-template" | "text/x-twig" if !has(&["{{", "{%", "{#"]) => {
             return has(&["</"]).then_some("text/html");
