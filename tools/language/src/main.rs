@@ -3,6 +3,7 @@
 mod calibration;
 mod dataset;
 mod evidence;
+#[deny(clippy::indexing_slicing, clippy::unwrap_used)]
 #[path = "../../../src/detect/language/mod.rs"]
 mod language;
 mod logs;
