@@ -1,0 +1,34 @@
+{{- if .Values.networkPolicy.enabled -}}
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  name: {{ include "mimewise.fullname" . }}
+  namespace: {{ .Release.Namespace | quote }}
+  labels:
+    {{- include "mimewise.labels" . | nindent 4 }}
+spec:
+  podSelector:
+    matchLabels:
+      {{- include "mimewise.selectorLabels" . | nindent 6 }}
+  policyTypes: [Ingress, Egress]
+  ingress:
+    - ports:
+        - port: {{ .Values.listen.grpcPort }}
+      from:
+        - podSelector:
+            matchLabels:
+              {{- include "mimewise.releaseLabels" . | nindent 14 }}
+              app.kubernetes.io/component: test
+        {{- with .Values.networkPolicy.grpcFrom }}
+        {{- toYaml . | nindent 8 }}
+        {{- end }}
+    {{- /* A rule with no peers would admit everybody. */}}
+    {{- with .Values.networkPolicy.metricsFrom }}
+    - ports:
+        - port: {{ $.Values.listen.metricsPort }}
+      from: {{- toYaml . | nindent 8 }}
+    {{- end }}
+  {{- with .Values.networkPolicy.egress }}
+  egress: {{- toYaml . | nindent 4 }}
+  {{- end }}
+{{- end }}

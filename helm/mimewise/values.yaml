@@ -1,0 +1,180 @@
+# These defaults install on a cluster with no extra CRDs. values-production.yaml builds on them.
+
+image:
+  # No image is published. Build one from the Dockerfile, push it, and name it here.
+  repository: mimewise
+  # Empty means the chart's appVersion.
+  tag: ""
+  # A digest (sha256:...) takes the place of the tag.
+  digest: ""
+  pullPolicy: IfNotPresent
+imagePullSecrets: []
+
+nameOverride: ""
+fullnameOverride: ""
+
+# Ignored when autoscaling is enabled.
+replicaCount: 2
+
+# Each is the `mimewise serve` flag of the same name.
+# A size is 1048576 or 16MiB (KiB, MiB, GiB, TiB). A duration is 10s, 5m or 1h.
+server:
+  # json or text.
+  logFormat: json
+  # error, warn, info or debug.
+  logLevel: info
+  # How long a stopping pod keeps serving while it is taken out of the Services.
+  shutdownDelay: 5s
+  # How long its calls then have to finish. The pod's termination grace is the sum of the two, plus 5s.
+  drainTimeout: 20s
+  # Clients reconnect after about this long, so that new replicas get traffic. 0s is never.
+  maxConnectionAge: 5m
+  maxMessageBytes: 16MiB
+  maxStreamBytes: 64GiB
+  # resources.limits.memory must be at least one and a half times this, plus 128MiB.
+  maxBufferedBytes: 256MiB
+  maxConcurrentCalls: 4096
+  streamIdleTimeout: 60s
+
+# Where each pod listens. The Services use the same ports.
+listen:
+  # "::" on a cluster with IPv6.
+  address: 0.0.0.0
+  grpcPort: 50051
+  # Serves /metrics, /healthz and /readyz, always without TLS.
+  metricsPort: 9464
+
+# The text of a TOML file of private formats: --set-file customFormats=formats.toml. A change restarts the pods.
+customFormats: ""
+
+# A renewed Secret is picked up with no restart.
+tls:
+  # A Secret with tls.crt and tls.key. Naming one turns TLS on.
+  secretName: ""
+  # A Secret with ca.crt, which may be the same one. Naming one requires a client certificate from that authority.
+  clientCaSecretName: ""
+
+# The Service for gRPC. A second, headless one (<name>-headless) lists the pods and carries the metrics port.
+service:
+  type: ClusterIP
+  annotations: {}
+
+resources:
+  requests:
+    cpu: 250m
+    memory: 512Mi
+  limits:
+    memory: 512Mi
+
+autoscaling:
+  enabled: false
+  minReplicas: 2
+  maxReplicas: 10
+  # A percentage of resources.requests.cpu.
+  targetCPUUtilizationPercentage: 70
+  # The HorizontalPodAutoscaler's spec.behavior.
+  behavior: {}
+
+podDisruptionBudget:
+  enabled: true
+  maxUnavailable: 1
+
+networkPolicy:
+  enabled: false
+  # The peers that may call the service, besides the `helm test` pod. An empty list admits nobody.
+  grpcFrom:
+    - podSelector: {}
+  # The peers that may read the metrics. An empty list admits nobody.
+  metricsFrom:
+    - namespaceSelector: {}
+  # The server opens no connection. Add rules here if a sidecar does.
+  egress: []
+
+# Needs the Prometheus Operator's CRDs.
+serviceMonitor:
+  enabled: false
+  # Labels that your Prometheus selects ServiceMonitors by.
+  labels: {}
+  interval: 15s
+
+# Needs the Prometheus Operator's CRDs.
+prometheusRule:
+  enabled: false
+  # Labels that your Prometheus selects PrometheusRules by.
+  labels: {}
+  # PromQL label matchers for this release's series. Empty means the job and namespace that the ServiceMonitor sets.
+  selector: ""
+  # Each alert fires when its measure has been above `threshold` for `for`.
+  alerts:
+    # Files of HIGH risk in the last 10 minutes.
+    highRiskContent: {enabled: true, severity: warning, for: 0s, threshold: 0}
+    # The share of mismatches in the last 10 minutes, as a multiple of the share in the 6 hours before the last one.
+    mismatchJump: {enabled: true, severity: warning, for: 10m, threshold: 3}
+    # The share of calls that fail by the server's fault.
+    errors: {enabled: true, severity: warning, for: 10m, threshold: 0.01}
+    # The share of calls that are refused at a limit.
+    refusals: {enabled: true, severity: warning, for: 10m, threshold: 0.05}
+    # The 99th percentile of Sniff, ParseMimeType and ClassifyScript, in seconds.
+    latency: {enabled: true, severity: warning, for: 10m, threshold: 0.5}
+    # No replica answers a scrape.
+    down: {enabled: true, severity: critical, for: 5m}
+
+# dashboards/mimewise.json as a ConfigMap, for Grafana's sidecar to find.
+grafanaDashboard:
+  enabled: true
+  # Empty means the release's namespace.
+  namespace: ""
+  labels:
+    grafana_dashboard: "1"
+  annotations: {}
+
+# The `helm test` pod. It sends one harmless mismatch: a GIF labelled image/png.
+test:
+  # The name to call, which with TLS must be in the certificate. Empty means <name>.<namespace>.svc.
+  host: ""
+  # With TLS, a Secret with the server's authority in ca.crt, and with mutual TLS a client's tls.crt and tls.key too.
+  # Empty means tls.secretName.
+  tlsSecretName: ""
+
+podLabels: {}
+podAnnotations: {}
+extraEnv: []
+# An existing ServiceAccount. Its token is never mounted.
+serviceAccountName: ""
+priorityClassName: ""
+
+podSecurityContext:
+  runAsNonRoot: true
+  runAsUser: 65532
+  runAsGroup: 65532
+  # Lets the server read the TLS Secret.
+  fsGroup: 65532
+  seccompProfile:
+    type: RuntimeDefault
+
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities:
+    drop: [ALL]
+
+livenessProbe:
+  httpGet: {path: /healthz, port: metrics}
+  periodSeconds: 10
+  timeoutSeconds: 5
+  failureThreshold: 6
+
+readinessProbe:
+  httpGet: {path: /readyz, port: metrics}
+  periodSeconds: 5
+  timeoutSeconds: 3
+  failureThreshold: 3
+
+# A constraint with no labelSelector selects this release's pods.
+topologySpreadConstraints:
+  - {topologyKey: topology.kubernetes.io/zone, maxSkew: 1, whenUnsatisfiable: ScheduleAnyway}
+  - {topologyKey: kubernetes.io/hostname, maxSkew: 1, whenUnsatisfiable: ScheduleAnyway}
+
+nodeSelector: {}
+tolerations: []
+affinity: {}
