@@ -1,0 +1,54 @@
+"""Renders the chart, and stands in for the kubelet."""
+
+import json
+
+import yaml
+from processes import MIMEWISE, ROOT, attempt
+
+CHART = ROOT / "helm/mimewise"
+VALUES_FILES = {
+    "default": CHART / "values.yaml",
+    "production": CHART / "values-production.yaml",
+    "everything": ROOT / "tests/deploy/values-everything.yaml",
+}
+
+
+def template(file="default", release="mimewise", **values):
+    files = ["--values", VALUES_FILES[file], "--values", "-"]
+    return attempt("helm", "template", release, CHART, "--namespace=uploads", *files, input=json.dumps(values))
+
+
+class Release:
+    def __init__(self, file="default", **values):
+        result = template(file, **values)
+        assert result.returncode == 0, result.stderr
+        self.text = result.stdout
+        self.resources = [resource for resource in yaml.safe_load_all(self.text) if resource]
+        self.server_pod = self.one("Deployment")["spec"]["template"]
+        self.test_pod = self.one("Pod")
+
+    def all(self, kind):
+        return [resource for resource in self.resources if resource["kind"] == kind]
+
+    def one(self, kind, suffix=""):
+        [resource] = [resource for resource in self.all(kind) if resource["metadata"]["name"].endswith(suffix)]
+        return resource
+
+    def command(self, pod, root, secrets):
+        """The pod's command and environment, with its volumes laid out under `root`."""
+        [container] = pod["spec"]["containers"]
+        volumes = {volume["name"]: volume for volume in pod["spec"].get("volumes", [])}
+        args = container["args"]
+        for mount in container.get("volumeMounts", []):
+            directory = root / mount["mountPath"].lstrip("/")
+            directory.mkdir(parents=True)
+            for name, text in self.files(volumes[mount["name"]], secrets).items():
+                (directory / name).write_text(text)
+            args = [arg.replace(f"={mount['mountPath']}/", f"={directory}/") for arg in args]
+        return [MIMEWISE, *args], {variable["name"]: variable["value"] for variable in container.get("env", [])}
+
+    def files(self, volume, secrets):
+        if "configMap" in volume:
+            return self.one("ConfigMap", volume["configMap"]["name"])["data"]
+        data, items = secrets[volume["secret"]["secretName"]], volume["secret"].get("items")
+        return {item["path"]: data[item["key"]] for item in items} if items else data

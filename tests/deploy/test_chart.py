@@ -1,0 +1,175 @@
+"""The chart is valid, its parts refer to each other, and the binary runs as its pods would."""
+
+import re
+import tomllib
+
+import pytest
+import yaml
+from chart import CHART, VALUES_FILES, Release, template
+from processes import MIMEWISE, ROOT, eventually, free_ports, get, run, running
+
+each_values_file = pytest.mark.parametrize("file", VALUES_FILES)
+
+
+@pytest.fixture(scope="module")
+def secrets(tmp_path_factory):
+    directory = tmp_path_factory.mktemp("secrets")
+
+    def issue(name, *options):
+        key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-keyout", f"{name}.key"]
+        run("openssl", "req", "-x509", *key, "-subj", f"/CN={name}", "-out", f"{name}.crt", *options, cwd=directory)
+        return {f"tls.{kind}": (directory / f"{name}.{kind}").read_text() for kind in ["crt", "key"]}
+
+    authority = {"ca.crt": issue("ca")["tls.crt"]}
+    leaf = ["-CA", "ca.crt", "-CAkey", "ca.key", "-addext", "basicConstraints=CA:FALSE"]
+    return {
+        "authority": authority,
+        "server": authority | issue("server", *leaf, "-addext", "subjectAltName=IP:127.0.0.1"),
+        "client": authority | issue("client", *leaf, "-addext", "extendedKeyUsage=clientAuth"),
+    }
+
+
+def selects(selector, resource):
+    return selector.items() <= resource["metadata"]["labels"].items()
+
+
+@each_values_file
+def test_it_passes_strict_lint(file):
+    run("helm", "lint", "--strict", CHART, "--values", VALUES_FILES[file])
+
+
+@each_values_file
+def test_it_passes_strict_schema_validation(file, tmp_path):
+    (tmp_path / "rendered.yaml").write_text(Release(file).text)
+    run("kubernetes-validate", "--strict", tmp_path / "rendered.yaml")
+
+
+@pytest.mark.parametrize(
+    ("file", "tls"), [*((file, {}) for file in VALUES_FILES), ("default", {"secretName": "server"})]
+)
+def test_the_rendered_server_turns_ready_and_passes_the_test_pod(file, tls, secrets, tmp_path):
+    grpc, metrics = free_ports(2)
+    listen = {"address": "127.0.0.1", "grpcPort": grpc, "metricsPort": metrics}
+    release = Release(file, listen=listen, tls=tls, test={"host": "127.0.0.1"})
+    [container] = release.server_pod["spec"]["containers"]
+    ports = {port["name"]: port["containerPort"] for port in container["ports"]}
+    ready, live = (container[probe]["httpGet"] for probe in ["readinessProbe", "livenessProbe"])
+
+    command, env = release.command(release.server_pod, tmp_path / "server", secrets)
+    with running(*command, env=env):
+        eventually(lambda: get(ports[ready["port"]], ready["path"]))
+        assert get(ports[live["port"]], live["path"])
+        command, env = release.command(release.test_pod, tmp_path / "test", secrets)
+        run(*command, env=env)
+        assert 'mismatches_total{declared="image/png",detected="image/gif",risk="low"} 1' in get(metrics, "/metrics")
+        if file == "everything":
+            connection = [arg for arg in command[1:] if arg.startswith("--")]
+            assert "application/vnd.example.ledger" in run(MIMEWISE, "sniff", *connection, "data:,LEDGER1%00")
+
+
+def test_every_flag_of_the_server_can_be_set():
+    flags = set(re.findall(r"^ +(--[a-z-]+) <", run(MIMEWISE, "serve", "--help"), re.MULTILINE))
+    _, *args = Release("everything").server_pod["spec"]["containers"][0]["args"]
+    assert {arg.partition("=")[0] for arg in args} == flags
+
+
+def test_large_numbers_are_rendered_whole():
+    assert "--max-stream-bytes=68719476736" in Release("everything").server_pod["spec"]["containers"][0]["args"]
+
+
+@pytest.mark.parametrize(("listen", "flag"), [({}, "0.0.0.0:50051"), ({"address": "::"}, "[::]:50051")])
+def test_pods_listen_on_every_address(listen, flag):
+    assert f"--listen={flag}" in Release(listen=listen).server_pod["spec"]["containers"][0]["args"]
+
+
+def test_the_termination_grace_covers_the_delay_and_the_drain():
+    release = Release(server={"shutdownDelay": "15s", "drainTimeout": "2m"})
+    assert release.server_pod["spec"]["terminationGracePeriodSeconds"] == 15 + 120 + 5
+
+
+def test_the_defaults_need_no_custom_resource():
+    assert {resource["apiVersion"] for resource in Release().resources} == {"v1", "apps/v1", "policy/v1"}
+
+
+@each_values_file
+def test_pods_have_no_privilege_and_no_service_links(file):
+    release = Release(file)
+    for spec in [release.server_pod["spec"], release.test_pod["spec"]]:
+        assert spec["securityContext"]["runAsNonRoot"]
+        assert (spec["automountServiceAccountToken"], spec["enableServiceLinks"]) == (False, False)
+        assert spec["containers"][0]["securityContext"] == {
+            "allowPrivilegeEscalation": False,
+            "readOnlyRootFilesystem": True,
+            "capabilities": {"drop": ["ALL"]},
+        }
+
+
+def test_selectors_match_the_server_and_not_the_test_pod():
+    release = Release("production")
+    selectors = [
+        release.one("Deployment")["spec"]["selector"]["matchLabels"],
+        release.one("PodDisruptionBudget")["spec"]["selector"]["matchLabels"],
+        release.one("NetworkPolicy")["spec"]["podSelector"]["matchLabels"],
+        *(service["spec"]["selector"] for service in release.all("Service")),
+        *(spread["labelSelector"]["matchLabels"] for spread in release.server_pod["spec"]["topologySpreadConstraints"]),
+    ]
+    for selector in selectors:
+        assert selects(selector, release.server_pod)
+        assert not selects(selector, release.test_pod)
+
+
+def test_each_pod_is_scraped_once_under_the_job_that_the_alerts_select():
+    release = Release("production")
+    monitor = release.one("ServiceMonitor")["spec"]
+    [service] = [service for service in release.all("Service") if selects(monitor["selector"]["matchLabels"], service)]
+    [endpoint] = monitor["endpoints"]
+    assert endpoint["port"] in [port["name"] for port in service["spec"]["ports"]]
+    for rule in release.one("PrometheusRule")["spec"]["groups"][0]["rules"]:
+        assert f'job="{endpoint["relabelings"][0]["replacement"]}"' in rule["expr"]
+
+
+def test_a_network_policy_with_no_peers_admits_only_the_test_pod():
+    release = Release("everything")
+    [rule] = release.one("NetworkPolicy")["spec"]["ingress"]
+    [peer] = rule["from"]
+    assert selects(peer["podSelector"]["matchLabels"], release.test_pod)
+
+
+def test_the_autoscaler_alone_sets_the_replicas():
+    assert "replicas" not in Release("production").one("Deployment")["spec"]
+
+
+def test_new_formats_restart_the_pods():
+    assert Release(customFormats="# 1").server_pod != Release(customFormats="# 2").server_pod
+
+
+def test_the_longest_release_name_gives_distinct_valid_service_names():
+    names = {service["metadata"]["name"] for service in Release(release="x" * 53).all("Service")}
+    assert len(names) == 2
+    assert max(map(len, names)) <= 63
+
+
+def test_the_app_version_is_the_crates():
+    crate = tomllib.loads((ROOT / "Cargo.toml").read_text())["package"]
+    assert yaml.safe_load((CHART / "Chart.yaml").read_text())["appVersion"] == crate["version"]
+
+
+@pytest.mark.parametrize(
+    ("values", "complaint"),
+    [
+        ({"server": {"maxBufferedBytes": "1GiB"}}, "at least 1664Mi"),
+        ({"server": {"maxBufferedBytes": 1 << 30}}, "at least 1664Mi"),
+        ({"resources": {"limits": {"memory": "512M"}}}, "at least 512Mi"),
+        ({"server": {"drainTimeout": 10}}, "drainTimeout"),
+        ({"server": {"streamIdleTimeout": "0s"}}, "streamIdleTimeout"),
+        ({"server": {"maxMessageBytes": "16 megabytes"}}, "maxMessageBytes"),
+        ({"replicas": 3}, "replicas"),
+        ({"tls": {"clientCaSecretName": "authority"}}, "secretName"),
+        ({"autoscaling": {"enabled": True, "minReplicas": 11}}, "maxReplicas"),
+        ({"prometheusRule": {"enabled": True}}, "serviceMonitor.enabled"),
+    ],
+)
+def test_unsound_values_are_refused(values, complaint):
+    result = template(**values)
+    assert result.returncode != 0
+    assert complaint in result.stderr
