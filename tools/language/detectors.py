@@ -1,4 +1,4 @@
-"""Runs each detector on the same files, on one thread, and times it."""
+"""Runs each detector on the same files, and times it."""
 
 import json
 import resource
