@@ -1,6 +1,6 @@
 //! Chromium.
 
-use super::{Browser::Chromium, Outcome, Prediction, as_utf8, is_downloaded_text};
+use super::{Browser::Chromium, IMAGES, MEDIA, Outcome, Prediction, is_downloaded_text};
 use crate::bytes::Bytes;
 use crate::mime::syntax::{TAB_OR_SPACE, collect, is_token};
 use crate::mime::{Declared, Group, is_javascript_essence, split_list};
@@ -53,6 +53,8 @@ fn sniff(supplied: &str, head: &[u8]) -> Option<&'static str> {
         "" | "*/*" | "unknown/unknown" | "application/unknown" => Some(
             markup(head).or_else(|| magic(head)).unwrap_or_else(|| if is_binary() { BINARY } else { "text/plain" }),
         ),
+        // Text may turn into a picture or a player, but never into a PDF.
+        "text/plain" if head.starts_with(b"%PDF-") => None,
         "text/plain" => is_binary().then(|| magic(head).unwrap_or(BINARY)),
         "text/xml" | "application/xml" => feed(head),
         _ => None,
@@ -71,7 +73,7 @@ fn markup(head: &[u8]) -> Option<&'static str> {
 
 /// Signatures. Those of formats that are only ever downloaded matter where the bytes look like text.
 fn magic(head: &[u8]) -> Option<&'static str> {
-    const PREFIXES: [(&[u8], &str); 13] = [
+    const PREFIXES: [(&[u8], &str); 12] = [
         (b"%PDF-", "application/pdf"),
         (b"%!PS-Adobe-", BINARY),
         (b"#!", "text/plain"),
@@ -84,10 +86,11 @@ fn magic(head: &[u8]) -> Option<&'static str> {
         (b"II*", BINARY),
         (b"MZ", BINARY),
         (b"\xD7\xCD\xC6\x9A", BINARY),
-        (b".RMF", BINARY),
     ];
     let prefixed = || PREFIXES.iter().find(|(prefix, _)| head.starts_with(prefix)).map(|&(_, essence)| essence);
-    patterns::image(head).filter(|&image| image != "image/x-icon").or_else(prefixed)
+    // The dot in RealMedia's `.RMF` is taken for a wildcard.
+    let real_media = || head.has(1, b"RMF").then_some(BINARY);
+    patterns::image(head).filter(|&image| image != "image/x-icon").or_else(prefixed).or_else(real_media)
 }
 
 /// A feed's root, within the first five tags and 300 bytes.
@@ -100,40 +103,27 @@ fn feed(head: &[u8]) -> Option<&'static str> {
 
 fn view(essence: String) -> Prediction {
     let outcome = match essence.as_str() {
-        "text/html" | "text/xsl" => Outcome::Html,
+        "text/html" | "text/xsl" | "application/x-google-chrome-pdf" => Outcome::Html,
         "text/xml" | "application/xml" | "application/xhtml+xml" | "image/svg+xml" => Outcome::Xml,
-        "application/pdf" | "text/pdf" => Outcome::Pdf,
-        RSS | ATOM => return Prediction::document(Chromium, Outcome::Text, "text/plain"),
-        "image/apng"
-        | "image/avif"
-        | "image/bmp"
-        | "image/gif"
-        | "image/jpeg"
-        | "image/jpg"
-        | "image/jxl"
-        | "image/pjpeg"
-        | "image/png"
-        | "image/vnd.microsoft.icon"
-        | "image/webp"
-        | "image/x-icon"
-        | "image/x-png"
-        | "image/x-xbitmap"
-        | "multipart/x-mixed-replace" => Outcome::Image,
-        "application/ogg" | "audio/aac" | "audio/flac" | "audio/mp3" | "audio/mp4" | "audio/mpeg" | "audio/ogg"
-        | "audio/wav" | "audio/webm" | "audio/x-m4a" | "audio/x-mp3" | "audio/x-wav" | "video/3gpp" | "video/mp4"
-        | "video/ogg" | "video/webm" | "video/x-m4v" | "video/x-matroska" => Outcome::Media,
-        text if text.starts_with("text/") && !is_downloaded_text(text) => {
-            // The renderer loses a type that is not UTF-8, and falls back on its default.
-            if as_utf8(text).contains(char::REPLACEMENT_CHARACTER) {
-                return Prediction::document(Chromium, Outcome::Html, "text/html");
-            }
-            Outcome::Text
+        "application/pdf" | "text/pdf" => return Prediction::document(Chromium, Outcome::Pdf, "application/pdf"),
+        "application/signed-exchange" | "application/x-x509-user-cert" => {
+            return Prediction::without_document(Chromium, Outcome::Other);
         }
+        RSS | ATOM => return Prediction::document(Chromium, Outcome::Text, "text/plain"),
+        "image/jxl" | "image/x-xbitmap" | "multipart/x-mixed-replace" => Outcome::Image,
+        "audio/wav" | "audio/x-mp3" | "audio/x-wav" | "video/3gpp" | "video/ogg" => Outcome::Media,
+        "application/vnd.apple.mpegurl" | "application/x-mpegurl" | "audio/mpegurl" | "audio/x-mpegurl" => {
+            Outcome::Media
+        }
+        image if IMAGES.contains(&image) => Outcome::Image,
+        media if MEDIA.contains(&media) => Outcome::Media,
+        text if text.starts_with("text/") && !is_downloaded_text(text) => Outcome::Text,
         code if is_javascript_essence(code) => Outcome::Text,
         json if json.starts_with("application/") && Group::Json.contains(json) => Outcome::Text,
         _ => return Prediction::without_document(Chromium, Outcome::Download),
     };
-    Prediction::document(Chromium, outcome, essence)
+    // The renderer loses a type that is not ASCII, and falls back on its default.
+    if essence.is_ascii() { Prediction::document(Chromium, outcome, essence) } else { view("text/html".into()) }
 }
 
 /// A JavaScript type is trimmed of Unicode's spaces, and a keyword is not trimmed at all.

@@ -1,6 +1,9 @@
 //! Firefox.
 
-use super::{Browser::Firefox, Outcome, Prediction, as_utf8, is_downloaded_text};
+use std::borrow::Cow;
+
+use super::multipart::{self, Part};
+use super::{Browser::Firefox, IMAGES, MEDIA, Outcome, Prediction, is_downloaded_text};
 use crate::bytes::Bytes;
 use crate::detect::BLOCK;
 use crate::mime::syntax::{TAB_OR_SPACE, collect};
@@ -16,26 +19,35 @@ pub(super) const UNKNOWN: &str = "application/x-unknown-content-type";
 const BINARY: &str = "application/octet-stream";
 const SNIFFED_LEN: usize = 512;
 
+/// How many parts of a stream are looked at.
+const MAX_PARTS: usize = 32;
+
 pub(super) fn navigate(declared: &Declared, head: &[u8]) -> Prediction {
     if declared.content_disposition.as_deref().is_some_and(is_attachment) {
         return Prediction::without_document(Firefox, Outcome::Download);
     }
     let supplied = essence(declared);
-    match sniff(&supplied, declared, head) {
-        Some(sniffed) => view(sniffed),
-        None if supplied == "multipart/x-mixed-replace" => view_parts(declared, head),
-        None => view(&supplied),
+    let sniffed = sniff(&supplied, declared, head);
+    if supplied == "multipart/x-mixed-replace" {
+        view_stream(declared, head, sniffed)
+    } else {
+        view(sniffed.unwrap_or(&supplied))
     }
 }
 
-/// Fetch's extraction, and where that fails, the last value with a slash before any space or `;`.
+/// Fetch's extraction, and where that fails, a lax reading of the last header alone.
 pub(super) fn essence(declared: &Declared) -> String {
-    if let Some(mime) = declared.mime_type() {
-        return mime.essence().to_owned();
+    match declared.mime_type() {
+        Some(mime) => mime.essence().to_owned(),
+        None => lax_essence(declared.content_type.last().map_or("", String::as_str)),
     }
-    split_list(&declared.combined_content_type())
+}
+
+/// The last listed value with a slash before any space or `;`.
+fn lax_essence(header: &str) -> String {
+    split_list(header)
         .map(|value| collect(value, |b| !b" \t;".contains(&b)).0)
-        .filter(|&essence| essence.contains('/') && essence != "*/*")
+        .filter(|&essence| essence.contains('/') && !"*/*".starts_with(essence))
         .last()
         .unwrap_or(UNKNOWN)
         .to_ascii_lowercase()
@@ -55,14 +67,20 @@ fn sniff(supplied: &str, declared: &Declared, head: &[u8]) -> Option<&'static st
     {
         return Some(media);
     }
-    let is_apache_default = || Declared::is_apache_default(declared.combined_content_type().trim_matches(TAB_OR_SPACE));
     let head = head.upto(SNIFFED_LEN);
     match supplied {
         UNKNOWN if nosniff => Some(text_or_binary(head)),
         UNKNOWN => Some(unknown(head).unwrap_or_else(|| text_or_binary(head))),
-        "text/plain" if !nosniff && is_apache_default() => Some(text_or_binary(head)),
+        "text/plain" if !nosniff && has_apache_default_type(declared) => Some(text_or_binary(head)),
         _ => None,
     }
+}
+
+/// Empty headers before it aside, it must be the only one.
+fn has_apache_default_type(declared: &Declared) -> bool {
+    let values = declared.content_type.iter().map(|value| value.trim_matches(TAB_OR_SPACE));
+    let mut values = values.skip_while(|value| value.is_empty());
+    values.next().is_some_and(Declared::is_apache_default) && values.next().is_none()
 }
 
 fn media_signature(head: &[u8]) -> Option<&'static str> {
@@ -94,8 +112,15 @@ fn media_signature(head: &[u8]) -> Option<&'static str> {
         _ if head.starts_with(b"fLaC") => "audio/flac",
         _ if head.starts_with(b"#EXTM3U") => "application/vnd.apple.mpegurl",
         _ if media::is_webm(head) => "video/webm",
+        _ if head.starts_with(b"\x1A\x45\xDF\xA3") && head.upto(64).holds(b"matroska") => "video/matroska",
+        _ if adts_frame_len(head).and_then(|len| adts_frame_len(head.after(len))).is_some() => "audio/aac",
         _ => media::brands(head.upto(SNIFFED_LEN)).find_map(of_brand)?.1,
     })
+}
+
+fn adts_frame_len(bytes: &[u8]) -> Option<usize> {
+    let len = (bytes.be32(3)? >> 13) & 0x1FFF;
+    (bytes.be16(0)? & 0xFFF6 == 0xFFF0 && len >= 7).then_some(len as usize)
 }
 
 fn unknown(head: &[u8]) -> Option<&'static str> {
@@ -103,6 +128,8 @@ fn unknown(head: &[u8]) -> Option<&'static str> {
     Some(match head {
         _ if head.starts_with(b"%PDF-") => "application/pdf",
         _ if head.starts_with(b"%!PS-Adobe-") => "application/postscript",
+        _ if head.starts_with(b"From") || head.starts_with(b">From") => "text/plain",
+        _ if head.starts_with(b"RIFF") && head.has(8, b"WEBP") => "image/webp",
         _ if start.starts_with(b"<?xml") => "text/xml",
         _ if start.starts_with(b"<!--") || HTML_TAGS.iter().any(|tag| patterns::opens_with_tag(start, tag)) => {
             "text/html"
@@ -111,10 +138,11 @@ fn unknown(head: &[u8]) -> Option<&'static str> {
     })
 }
 
-/// Unlike the standard, it takes a vertical tab for text.
+/// Unlike the standard, it takes a vertical tab for text, and knows the byte order mark of UTF-32.
 fn text_or_binary(head: &[u8]) -> &'static str {
     let is_binary = head.split(|&b| b == 0x0B).any(patterns::has_binary_data);
-    if is_binary && !(head.len() >= 4 && patterns::has_bom(head)) { BINARY } else { "text/plain" }
+    let has_bom = (head.len() >= 4 && patterns::has_bom(head)) || head.starts_with(b"\0\0\xFE\xFF");
+    if is_binary && !has_bom { BINARY } else { "text/plain" }
 }
 
 fn view(essence: &str) -> Prediction {
@@ -128,23 +156,14 @@ fn view(essence: &str) -> Prediction {
         | "application/rdf+xml"
         | "image/svg+xml" => Outcome::Xml,
         "application/pdf" => return Prediction::without_document(Firefox, Outcome::Pdf),
-        "image/apng"
-        | "image/avif"
-        | "image/bmp"
-        | "image/gif"
-        | "image/jpeg"
-        | "image/jpg"
-        | "image/pjpeg"
-        | "image/png"
-        | "image/vnd.microsoft.icon"
-        | "image/webp"
-        | "image/x-icon"
-        | "image/x-ms-bmp"
-        | "image/x-png" => Outcome::Image,
-        "application/ogg" | "audio/aac" | "audio/flac" | "audio/mp3" | "audio/mp4" | "audio/mpeg" | "audio/ogg"
-        | "audio/webm" | "audio/x-m4a" | "video/mp4" | "video/quicktime" | "video/webm" | "video/x-m4v"
-        | "video/x-matroska" => Outcome::Media,
-        "application/json" | "application/http-index-format" => Outcome::Text,
+        "application/http-index-format" | "application/x-view-source" => return view("text/plain"),
+        "application/vnd.mozilla.json.view" => return view("application/json"),
+        "application/x-xpinstall" => return Prediction::without_document(Firefox, Outcome::Other),
+        "image/icon" | "image/x-ms-bmp" => Outcome::Image,
+        "application/x-flac" | "audio/aacp" | "audio/x-aac" | "audio/x-flac" | "video/quicktime" => Outcome::Media,
+        image if IMAGES.contains(&image) => Outcome::Image,
+        media if MEDIA.contains(&media) => Outcome::Media,
+        "application/json" => Outcome::Text,
         text if text.starts_with("text/") && text != "text/xsl" && !is_downloaded_text(text) => Outcome::Text,
         code if is_javascript_essence(code) => Outcome::Text,
         _ => return Prediction::without_document(Firefox, Outcome::Download),
@@ -152,26 +171,43 @@ fn view(essence: &str) -> Prediction {
     Prediction::document(Firefox, outcome, as_utf8(essence).into_owned())
 }
 
-/// Each part replaces the one before, and is shown as its own `Content-Type` says.
-fn view_parts(declared: &Declared, head: &[u8]) -> Prediction {
-    let Some(boundary) = declared.mime_type().and_then(|mime| Some(format!("--{}", mime.parameter("boundary")?)))
-    else {
-        return Prediction::without_document(Firefox, Outcome::Other);
-    };
-    let parts = memchr::memmem::find_iter(head, &boundary).map(|at| head.after(at + boundary.len()));
-    let mut views = parts.filter(|part| !part.starts_with(b"--")).map(view_part);
-    let mut prediction = views.next().unwrap_or(Prediction::without_document(Firefox, Outcome::Other));
-    let goes_on = head.len() >= BLOCK && !head.holds(format!("{boundary}--").as_bytes());
-    prediction.has_later_documents = goes_on || views.any(|later| later.can_run_script);
-    prediction.can_run_script |= prediction.has_later_documents;
-    prediction
+/// The bytes of a header value, read as UTF-8.
+fn as_utf8(value: &str) -> Cow<'_, str> {
+    if value.is_ascii() {
+        return value.into();
+    }
+    let bytes: Vec<u8> = value.chars().map(|c| u8::try_from(c).unwrap_or(u8::MAX)).collect();
+    String::from_utf8_lossy(&bytes).into_owned().into()
 }
 
-fn view_part(part: &[u8]) -> Prediction {
-    let mut headers = part.split(|&b| b == b'\n').skip(1).map(<[u8]>::trim_ascii).take_while(|line| !line.is_empty());
-    let value = headers.find(|line| line.begins(b"content-type:")).unwrap_or_default().after(13);
-    let body = part.past(b"\n\r\n").or_else(|| part.past(b"\n\n")).unwrap_or_default().upto(SNIFFED_LEN);
-    match essence(&Declared::new(String::from_utf8_lossy(value))).as_str() {
+/// Each part replaces the one before, unless the stream as a whole was `sniffed` as media.
+fn view_stream(declared: &Declared, head: &[u8], sniffed: Option<&str>) -> Prediction {
+    let nothing = Prediction::without_document(Firefox, Outcome::Other);
+    let Some(mut parts) = multipart::parts(&declared.combined_content_type(), head) else {
+        return sniffed.map_or(nothing, view);
+    };
+    // A scan of the stream cannot vouch for a document that follows other markup, or is out of sight.
+    let first_markup = memchr::memchr(b'<', head).unwrap_or(head.len());
+    let (mut last, mut can_run_script, mut has_later_documents) = (nothing, false, head.len() >= BLOCK);
+    for part in parts.by_ref().take(MAX_PARTS) {
+        last = view_part(&part);
+        has_later_documents |= can_run_script || (last.can_run_script && first_markup + part.body.len() < head.len());
+        can_run_script |= last.can_run_script;
+    }
+    has_later_documents |= parts.next().is_some();
+    Prediction {
+        can_run_script: can_run_script || has_later_documents,
+        has_later_documents,
+        ..sniffed.map_or(last, view)
+    }
+}
+
+/// A part is shown as its own headers say.
+fn view_part(part: &Part<'_>) -> Prediction {
+    let body = part.body.upto(SNIFFED_LEN);
+    match lax_essence(&part.content_type).as_str() {
+        _ if is_attachment(&part.content_disposition) => view(BINARY),
+        "application/pdf" => view(BINARY),
         UNKNOWN => view(unknown(body).unwrap_or_else(|| text_or_binary(body))),
         essence => view(essence),
     }

@@ -5,10 +5,11 @@
 
 mod chromium;
 mod firefox;
+mod multipart;
 
 use std::borrow::Cow;
 
-use crate::mime::Declared;
+use crate::mime::{Declared, MimeType};
 use crate::script::{Destination, Expectation, ScriptElement, ScriptKind};
 
 /// A browser that is modelled.
@@ -55,7 +56,7 @@ pub struct Prediction {
     pub content_type: Option<Cow<'static, str>>,
     /// The response becomes a document in which script would run, if it has any.
     pub can_run_script: bool,
-    /// More documents follow the first, in a `multipart/x-mixed-replace` stream.
+    /// A `multipart/x-mixed-replace` stream may hold documents that one scan of it does not cover.
     pub(crate) has_later_documents: bool,
 }
 
@@ -105,10 +106,50 @@ impl Browser {
         };
         // Both take this name for no type at all, and both match the CSV type by its prefix.
         let essence = if essence == firefox::UNKNOWN { "" } else { &essence };
-        let blocked = expectation == Expectation::Lenient && essence.starts_with("text/csv");
+        let blocked = match expectation {
+            Expectation::Lenient => essence.starts_with("text/csv"),
+            Expectation::Json => MimeType::parse(essence).is_none(),
+            _ => false,
+        };
         !blocked && expectation.refusal(essence, response.nosniff()).is_none()
     }
 }
+
+/// The types that both browsers show as a picture.
+const IMAGES: &[&str] = &[
+    "image/apng",
+    "image/avif",
+    "image/bmp",
+    "image/gif",
+    "image/jpeg",
+    "image/jpg",
+    "image/pjpeg",
+    "image/png",
+    "image/vnd.microsoft.icon",
+    "image/webp",
+    "image/x-icon",
+    "image/x-png",
+];
+
+/// The types that both browsers open a player for.
+const MEDIA: &[&str] = &[
+    "application/ogg",
+    "audio/aac",
+    "audio/flac",
+    "audio/matroska",
+    "audio/mp3",
+    "audio/mp4",
+    "audio/mpeg",
+    "audio/ogg",
+    "audio/webm",
+    "audio/x-m4a",
+    "audio/x-matroska",
+    "video/matroska",
+    "video/mp4",
+    "video/webm",
+    "video/x-m4v",
+    "video/x-matroska",
+];
 
 /// The `text/` subtypes that both browsers download instead of showing.
 fn is_downloaded_text(essence: &str) -> bool {
@@ -138,13 +179,4 @@ fn is_downloaded_text(essence: &str) -> bool {
         "x-vcf",
     ];
     essence.strip_prefix("text/").is_some_and(|subtype| SUBTYPES.contains(&subtype))
-}
-
-/// The bytes of a header value, read as UTF-8.
-fn as_utf8(value: &str) -> Cow<'_, str> {
-    if value.is_ascii() {
-        return value.into();
-    }
-    let bytes: Vec<u8> = value.chars().map(|c| u8::try_from(c).unwrap_or(u8::MAX)).collect();
-    String::from_utf8_lossy(&bytes).into_owned().into()
 }

@@ -11,10 +11,11 @@ use crate::cases::{check_all, classify_with, load, strings, text, unbase64};
 
 const BROWSERS: [&str; 2] = ["chromium", "firefox"];
 
-static BODIES: LazyLock<Value> = LazyLock::new(|| recorded("bodies.json").remove(0));
+static BODIES: LazyLock<Vec<Value>> = LazyLock::new(|| recorded("bodies.json"));
 
+/// The cases in the broad sample, and those that pin a rule that it leaves open.
 fn recorded(name: &str) -> Vec<Value> {
-    load(format!("tests/data/browsers/{name}"))
+    ["browsers", "probes"].iter().flat_map(|folder| load(format!("tests/data/{folder}/{name}"))).collect()
 }
 
 fn headers(case: &Value) -> Declared {
@@ -26,7 +27,7 @@ fn headers(case: &Value) -> Declared {
 }
 
 fn body(case: &Value) -> Vec<u8> {
-    unbase64(&BODIES[text(&case["body"])])
+    unbase64(BODIES.iter().find_map(|bodies| bodies.get(text(&case["body"]))).unwrap())
 }
 
 fn navigate(case: &Value) -> Classification {
@@ -107,8 +108,10 @@ fn every_script_response_is_predicted() {
 
 #[test]
 fn a_media_type_is_valid_where_both_browsers_say_so() {
-    let agreed: Vec<_> =
-        recorded("media-types.jsonl").into_iter().filter(|case| case["chromium"] == case["firefox"]).collect();
+    let agreed: Vec<_> = load("tests/data/browsers/media-types.jsonl")
+        .into_iter()
+        .filter(|case| case["chromium"] == case["firefox"])
+        .collect();
     check_all(&agreed, |case| {
         let media = Inspection::new(text(&case["content_type"]), &[], false).unwrap().media;
         (
