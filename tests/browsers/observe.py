@@ -2,6 +2,7 @@
 
 import json
 import os
+import queue
 import re
 from pathlib import Path
 
@@ -52,7 +53,10 @@ def observe_batch(browser, cases, settings):
     with Site(routes) as site, launch(browser, site.server_port, site.url("/")) as running:
         downloads.append(running.downloads)
         while True:
-            report = json.loads(site.reports.get(timeout=STALL))
+            try:
+                report = json.loads(site.reports.get(timeout=STALL))
+            except queue.Empty:
+                raise TimeoutError(f"{browser} has crashed or hung: no report in {STALL} s") from None
             if "error" in report:
                 raise RuntimeError(f"the driver page failed in {browser}: {report['error']}")
             if "results" in report:

@@ -63,7 +63,8 @@ const LOADERS = {
   },
 };
 
-export async function loadResponse(item) {
-  const ran = await withPage((page) => LOADERS[item.destination](page, `${location.origin}/${item.name}`));
-  return ran ? "runs" : "blocked";
+export async function loadResponse(item, patience) {
+  const load = async (page) =>
+    (await LOADERS[item.destination](page, `${location.origin}/${item.name}`)) ? "runs" : "blocked";
+  return withPage((page) => Promise.race([load(page), sleep(patience).then(() => "unfinished")]));
 }
