@@ -8,7 +8,7 @@ use super::tokens::{self, Token};
 enum Family {
     /// Present in every text, so its weights are the prior.
     Bias = 1,
-    /// One token: `fn`.
+    /// One token, in either case: `select`.
     Token,
     /// Two tokens: `import {`.
     Pair,
@@ -20,7 +20,7 @@ enum Family {
     LineShape,
     /// The shapes that start two successive lines.
     LineStarts,
-    /// The first token of the text, or the shape of its first line.
+    /// The first token of the text, the shape of its first line, or some of each.
     Opening,
     /// A line's indentation, its first token and the shape of its second: `FROM a`.
     LineHead,
@@ -40,7 +40,7 @@ pub(crate) fn each(sample: &Sample, mut emit: impl FnMut(u32)) {
     let mut column = 0_usize;
     tokens::each(sample, |token| {
         let shape = token.shape ^ token.spacing();
-        emit(Family::Token, [token.text, 0, 0]);
+        emit(Family::Token, [token.caseless, 0, 0]);
         emit(Family::Pair, [last.text, token.text ^ token.spacing(), 0]);
         emit(Family::Shapes, [earlier_shape, last_shape, shape]);
         (earlier_shape, last_shape) = (last_shape, shape);
@@ -54,6 +54,8 @@ pub(crate) fn each(sample: &Sample, mut emit: impl FnMut(u32)) {
                 if previous_start == 0 {
                     emit(Family::Opening, [first.text, 0, 0]);
                     emit(Family::Opening, [start, last.shape, 1]);
+                    emit(Family::Opening, [first.text, last.shape, 2]);
+                    emit(Family::Opening, [first.text, second.shape, 3]);
                 }
                 emit(Family::LineHead, [first.text, second.shape ^ second.spacing(), indent]);
                 emit(Family::LineEdges, [first.shape, last.shape, indent]);

@@ -63,6 +63,12 @@ pub(crate) const ESSENCES: [&str; 56] = [
     "text/zig",
 ];
 
-/// Pairs of a language and one that extends it. In doubt between the two, the first is true.
-pub(crate) const EXTENDED: [(&str, &str); 2] =
-    [("text/javascript", "application/typescript"), ("text/x-c", "text/x-c++")];
+/// Pairs of a language and one that extends it. A doubt between the two gives the first.
+pub(crate) const EXTENDED: [(&str, &str); 6] = [
+    ("text/css", "text/x-scss"),
+    ("text/html", "text/x-handlebars-template"),
+    ("text/html", "text/x-jinja2-template"),
+    ("text/html", "text/x-twig"),
+    ("text/javascript", "application/typescript"),
+    ("text/x-c", "text/x-c++"),
+];

@@ -25,9 +25,11 @@ pub(crate) const SLOTS: usize = 1 << 15;
 pub(crate) const FILE_BYTES: usize = ROWS * LANES + SLOTS * 4 + 4;
 
 /// The size of the first, short sample.
-const GLANCE: usize = 320;
+const GLANCE: usize = 224;
 /// The lead on the first sample that makes a second needless.
-const DECISIVE_LEAD: u32 = 800;
+const DECISIVE_LEAD: u32 = 700;
+/// The same for prose, which needs more because code or markup may follow it.
+const DECISIVE_PROSE_LEAD: u32 = 1600;
 /// More distinct known features than a real sample has. A power of two.
 const MAX_FEATURES: usize = 2048;
 /// The number of rows whose sum always fits an `i16`.
@@ -133,10 +135,9 @@ impl Ranking {
         Self(top.map(|(essence, score)| (essence, best.abs_diff(score).saturating_mul(256) / root)))
     }
 
-    /// Prose is never decisive, since code or markup may follow it.
     fn is_decisive(&self) -> bool {
         let [(best, _), (_, lead), _] = self.0;
-        best != PLAIN && lead >= DECISIVE_LEAD
+        lead >= if best == PLAIN { DECISIVE_PROSE_LEAD } else { DECISIVE_LEAD }
     }
 
     /// The best format if it leads by `margin`, or else a language that the best two share.

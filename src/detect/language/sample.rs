@@ -1,8 +1,9 @@
 //! Chooses the part of a text that the model reads.
 //!
-//! Comments say little about a language, so most of their text is left out and a licence header
-//! costs a few bytes. Line ends, indentation and bytes outside ASCII are rewritten, so that the
-//! sample does not depend on the platform or the code page.
+//! A line says little once others like it have been read, so the sample takes only a few of each
+//! kind: a licence header, a table or a page of prose costs a few bytes. Line ends, indentation
+//! and bytes outside ASCII are rewritten, so that the sample does not depend on the platform or
+//! the code page.
 
 use memchr::{memchr2, memmem};
 
@@ -19,10 +20,14 @@ pub(super) const DEEPER: u8 = 3;
 
 /// How many lines are looked at, kept or not.
 const MAX_LINES: usize = 400;
-const MAX_LINE_BYTES: usize = 256;
-/// How many successive comment lines are kept.
-const MAX_COMMENT_LINES: usize = 2;
+const MAX_LINE_BYTES: usize = 128;
 const MAX_COMMENT_BYTES: usize = 32;
+/// How many lines of one kind are kept.
+const MAX_OF_A_KIND: u8 = 2;
+/// The size of the hash that stands for a kind of line.
+const KIND_BITS: u32 = 9;
+/// How many lines, comments aside, may be left out for their kind before the search for others ends.
+const MAX_REPEATS: usize = 40;
 /// How many successive lines that start alike are kept, so that a list of imports is short.
 const MAX_ALIKE_LINES: usize = 2;
 
@@ -39,39 +44,39 @@ impl Sample {
     /// Takes lines from the start of `text` until the sample has `size` bytes.
     pub(crate) fn of(text: &[u8], size: usize) -> Self {
         let mut sample = Self { buffer: [0; CAPACITY + 8], len: 0, size: size.min(CAPACITY) };
-        let mut lines = Lines { rest: past_front_matter(text.trim_ascii_start()), blocks_close: true };
-        let (mut comments, mut depth, mut after_blank) = (0, 0, false);
+        let lines = Lines { rest: past_front_matter(text.trim_ascii_start()), blocks_close: true };
+        let mut kinds = Kinds([0; 1 << KIND_BITS]);
+        let (mut depth, mut after_blank, mut repeats) = (0, false, 0);
         let (mut alike, mut previous_start) = (0, None);
         sample.push(b"\n");
-        for _ in 0..MAX_LINES {
-            if sample.len == sample.size {
-                break;
-            }
-            let Some(line) = lines.next() else { break };
-            if line.text.is_empty() {
-                if !after_blank {
+        for line in lines.take(MAX_LINES) {
+            let Some(&first) = line.text.first() else {
+                if !std::mem::replace(&mut after_blank, true) {
                     sample.push(b"\n");
                 }
-                (comments, after_blank) = (0, true);
                 continue;
-            }
-            after_blank = false;
-            let limit = if is_comment(line.text) {
-                comments += 1;
-                MAX_COMMENT_BYTES
-            } else {
-                comments = 0;
-                MAX_LINE_BYTES
             };
             let start = line.text.first_chunk::<3>().filter(|start| start.is_ascii());
             alike = if start.is_some() && start == previous_start { alike + 1 } else { 1 };
             previous_start = start;
-            if comments <= MAX_COMMENT_LINES && alike <= MAX_ALIKE_LINES {
-                sample.push_indent(line.indent, depth);
-                sample.push(line.opener);
-                sample.push_text(line.text, limit);
+            let is_comment = is_comment(line.text);
+            if alike > MAX_ALIKE_LINES || (is_comment && !kinds.admit_comment(first, line.text)) {
+                continue;
+            }
+
+            let mark = sample.len;
+            sample.push_indent(line.indent, depth);
+            sample.push(line.opener);
+            sample.push_text(line.text, if is_comment { MAX_COMMENT_BYTES } else { MAX_LINE_BYTES });
+            if is_comment || kinds.admit_line(first, sample.bytes().get(mark..).unwrap_or_default()) {
                 sample.push(b"\n");
-                depth = line.indent.len();
+                (depth, after_blank) = (line.indent.len(), false);
+            } else {
+                sample.len = mark;
+                repeats += 1;
+            }
+            if sample.len == sample.size || repeats == MAX_REPEATS {
+                break;
             }
         }
         sample
@@ -128,6 +133,44 @@ impl Sample {
     }
 }
 
+/// How many lines of each kind have been seen, by a hash of the kind.
+struct Kinds([u8; 1 << KIND_BITS]);
+
+impl Kinds {
+    /// A bit for each symbol, but none for closing brackets or the commonest punctuation of prose.
+    const SYMBOLS: [u32; 256] = {
+        let mut table = [0; 256];
+        let mut symbols = br"!#$%&(*+:;<=>?@[\^`{|}~".as_slice();
+        while let [symbol, rest @ ..] = symbols {
+            if let [bit, ..] = table.split_at_mut(*symbol as usize).1 {
+                *bit = 1 << rest.len();
+            }
+            symbols = rest;
+        }
+        table
+    };
+
+    /// The kind of a comment is its first byte. A Markdown subheading is a kind apart.
+    fn admit_comment(&mut self, first: u8, text: &[u8]) -> bool {
+        self.admit(first, if text.starts_with(b"##") { u32::MAX } else { u32::MAX - 1 })
+    }
+
+    /// The kind of another line is its first byte, unless that starts a word, and its set of symbols.
+    fn admit_line(&mut self, first: u8, text: &[u8]) -> bool {
+        let symbols = text.iter().filter_map(|&byte| Self::SYMBOLS.get(usize::from(byte))).fold(0, |a, b| a | b);
+        self.admit(if first.is_ascii_punctuation() { first } else { 0 }, symbols)
+    }
+
+    /// Counts a line, and returns whether there is room for it.
+    fn admit(&mut self, first: u8, symbols: u32) -> bool {
+        let hash = (u64::from(first) << 32 | u64::from(symbols)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        self.0.get_mut((hash >> (u64::BITS - KIND_BITS)) as usize).is_some_and(|count| {
+            *count = count.saturating_add(1);
+            *count <= MAX_OF_A_KIND
+        })
+    }
+}
+
 /// A line. When it opens a block, `text` resumes at the block's closing delimiter.
 struct Line<'a> {
     indent: &'a [u8],
@@ -135,7 +178,7 @@ struct Line<'a> {
     text: &'a [u8],
 }
 
-/// The lines of a text, without the inside of block comments and fenced code.
+/// The lines of a text, without the inside of block comments, fenced code and HTML's styles and scripts.
 struct Lines<'a> {
     rest: &'a [u8],
     /// False once a search for a closing delimiter has failed, which keeps the work linear.
@@ -184,6 +227,8 @@ fn block(text: &[u8]) -> Option<(usize, &'static [u8])> {
     Some(match text {
         [b'/', b'*', ..] => (2, b"*/"),
         [b'<', b'!', b'-', b'-', ..] => (4, b"-->"),
+        [b'<', b's', b't', b'y', b'l', b'e', ..] => (6, b"</style"),
+        [b'<', b's', b'c', b'r', b'i', b'p', b't', ..] => (7, b"</script"),
         [b'"', b'"', b'"', ..] => (3, b"\"\"\""),
         [b'r', b'"', b'"', b'"', ..] => (4, b"\"\"\""),
         [b'\'', b'\'', b'\'', ..] => (3, b"'''"),
@@ -205,7 +250,7 @@ fn is_comment(line: &[u8]) -> bool {
         [b'#' | b'%' | b'!']
         | [b';', ..]
         | [b'/', b'/', ..]
-        | [b'-', b'-', b' ' | b'-', ..]
+        | [b'-', b'-', b' ' | b'-' | b'A'..=b'Z', ..]
         | [b'-', b'-']
         | [b':', b':', ..] => true,
         [b'@', word @ ..] | word => {

@@ -65,6 +65,20 @@ fn a_long_list_of_imports_does_not_use_up_the_sample() {
 }
 
 #[test]
+fn repeated_kinds_of_line_do_not_use_up_the_sample() {
+    let prose = "The first line of some notes goes on for a while\nand so does the line that follows it.\n".repeat(12);
+    let sample = Sample::of(format!("{prose}See [the guide](guide.md).\n").as_bytes(), CAPACITY);
+    assert!(sample.bytes().len() < 150 && sample.bytes().ends_with(b"(guide.md).\n"));
+}
+
+#[test]
+fn a_style_sheet_does_not_make_html_css() {
+    let rules = "p {\n  margin: 0;\n  color: #333;\n}\n".repeat(50);
+    let text = format!("<style>\n{rules}</style>\n<div class=\"note\">\n  <p>Hello</p>\n</div>\n");
+    assert_eq!(guess(text.as_bytes()), Some("text/html"));
+}
+
+#[test]
 fn front_matter_does_not_make_markdown_yaml() {
     let fields = "---\ntitle: Notes\nlayout: post\ntags:\n  - build\n---\n";
     let page = format!("{fields}\n## Usage\n\nSee [the guide](guide.md).\n");

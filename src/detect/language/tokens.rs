@@ -1,9 +1,14 @@
 //! Cuts a sample into words, runs of punctuation and line breaks.
 
+use std::hint::select_unpredictable;
+
 use super::sample::{CAPACITY, DEEPER, NON_ASCII, SPACES, Sample, TABS};
 
 /// Room for a boundary at every byte. A power of two, so that a remainder proves an index.
 const BOUNDARIES: usize = (CAPACITY + 1).next_power_of_two();
+
+/// The bit of each byte that tells a small letter from a capital.
+const CASE_BITS: u64 = u64::from_le_bytes([0x20; 8]);
 
 const SPACE: u8 = 0;
 const WORD: u8 = 1;
@@ -35,7 +40,9 @@ static BYTES: [(u8, u8); 256] = {
 pub(super) struct Token {
     /// The first eight bytes.
     pub(super) text: u64,
-    /// The same, but a word is only `a`, `A` or `0`.
+    /// The same, but a word has no case.
+    pub(super) caseless: u64,
+    /// Less of it: `a`, `A`, `AA` or `0` for most words, two bytes of punctuation, or a whole break.
     pub(super) shape: u64,
     /// Whether white space comes before it on its line.
     spaced: bool,
@@ -75,11 +82,14 @@ pub(super) fn each(sample: &Sample, mut visit: impl FnMut(Token)) {
     for (&start, &end) in starts.iter().zip(ends.iter().skip(1)).take(count) {
         let unused_bits = 64 - 8 * u32::from(end - start).clamp(1, 8);
         let text = sample.word_at(start.into()) & (u64::MAX >> unused_bits);
-        let [first, ..] = text.to_le_bytes();
+        let [first, second, ..] = text.to_le_bytes();
         let (kind, shape) = classify(first);
+        let word_shape = u64::from(shape) | u64::from(second.is_ascii_uppercase()) << 8;
+        let other_shape = select_unpredictable(kind == BREAK, text, text & 0xFFFF);
         visit(Token {
             text,
-            shape: std::hint::select_unpredictable(kind == WORD, shape.into(), text),
+            caseless: select_unpredictable(kind == WORD, text | CASE_BITS, text),
+            shape: select_unpredictable(kind == WORD, word_shape, other_shape),
             spaced: start != previous_end,
             is_break: kind == BREAK,
         });

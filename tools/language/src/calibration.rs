@@ -2,11 +2,13 @@
 
 use crate::Result;
 use crate::dataset::Document;
-use crate::language::formats::{ESSENCES, EXTENDED, PLAIN};
+use crate::language::formats::{ESSENCES, PLAIN};
 use crate::language::model::Model;
 
 /// The wrong answers allowed, in thousandths. The aim is 15 on other packages, so this is less.
 const MAX_WRONG: usize = 10;
+/// The answers, each with a label, that the report counts as general and not as wrong.
+const GENERAL: [(&str, &str); 2] = [("text/javascript", "application/typescript"), ("text/x-c", "text/x-c++")];
 
 /// The least margin that keeps the wrong answers within bounds.
 pub fn margin(file: &[u8], documents: &[Document]) -> Result<u32> {
@@ -19,7 +21,7 @@ pub fn margin(file: &[u8], documents: &[Document]) -> Result<u32> {
             let answer = ranking.answer(margin).unwrap_or(PLAIN);
             if answer == *label {
                 exact += 1;
-            } else if answer != PLAIN && !EXTENDED.contains(&(answer, label)) {
+            } else if answer != PLAIN && !GENERAL.contains(&(answer, label)) {
                 wrong += 1;
             }
         }

@@ -8,7 +8,7 @@ use memchr::memmem;
 use crate::language::formats::PLAIN;
 use crate::language::sample::{CAPACITY, Sample};
 
-const MARKDOWN: &[&str] = &["\n## ", "](", "```"];
+const MARKDOWN: &[&str] = &["\n## ", "](", "]: http", "```"];
 
 /// The format that `text`, a file or a snippet of one labelled `essence`, is an example of.
 pub fn format_shown<'a>(text: &[u8], essence: &'a str, is_snippet: bool) -> Option<&'a str> {

@@ -40,7 +40,7 @@ fn train(data: &Path, output: &Path) -> Result<()> {
     let candidates = Vocabulary::candidates(&documents);
     let draft = regression::fit(&examples, &candidates, 2);
     let vocabulary = candidates.strongest(&draft.importance);
-    let fitted = regression::fit(&examples, &vocabulary, 6);
+    let fitted = regression::fit(&examples, &vocabulary, 12);
 
     let mut file = weights::encode(&vocabulary, &fitted.weights);
     let margin = calibration::margin(&file, &dataset::load(data, "calibration")?)?;

@@ -7,10 +7,10 @@ use crate::language::formats::ESSENCES;
 use crate::language::model::LANES;
 use crate::vocabulary::Vocabulary;
 
-/// The size of the first steps. It falls with each epoch, and with each use of a feature.
-const RATE: f32 = 1.2;
+/// The size of the first steps. It falls with each epoch, and with each change to a weight.
+const RATE: f32 = 0.7;
 /// The share of an example's features that a step sees, so that no single one is relied on.
-const KEPT: f32 = 0.6;
+const KEPT: f32 = 0.4;
 
 /// A feature's weight for each format.
 pub type Row = [f32; LANES];
@@ -25,7 +25,7 @@ pub struct Fit {
 pub fn fit(examples: &[Example], vocabulary: &Vocabulary, epochs: usize) -> Fit {
     let mut encoded: Vec<_> = examples.iter().map(|example| (example, vocabulary.rows(example.text))).collect();
     let mut weights = vec![[0.0; LANES]; vocabulary.features.len()];
-    let mut squared_gradients = vec![0.01_f32; weights.len()];
+    let mut squared_gradients = vec![[0.001_f32; LANES]; weights.len()];
     let mut random = fastrand::Rng::with_seed(2);
     let mut kept = Vec::new();
     for epoch in 0..epochs {
@@ -36,15 +36,14 @@ pub fn fit(examples: &[Example], vocabulary: &Vocabulary, epochs: usize) -> Fit 
             kept.extend(rows.iter().map(|&row| row as usize).filter(|_| random.f32() < KEPT));
             let scale = 1.0 / (KEPT * (rows.len() as f32 + 1.0).sqrt());
             let gradient = gradient(&weights, &kept, scale, example);
-            let size: f32 = gradient.iter().map(|lane| lane * lane).sum();
-            if size < 1e-9 {
+            if gradient.iter().map(|lane| lane * lane).sum::<f32>() < 1e-9 {
                 continue;
             }
             for &row in &kept {
-                squared_gradients[row] += size;
-                let step = rate / squared_gradients[row].sqrt();
-                for (weight, lane) in weights[row].iter_mut().zip(gradient) {
-                    *weight -= step * lane;
+                for ((weight, squares), lane) in weights[row].iter_mut().zip(&mut squared_gradients[row]).zip(gradient)
+                {
+                    *squares += lane * lane;
+                    *weight -= rate * lane / squares.sqrt();
                 }
             }
         }
@@ -52,7 +51,7 @@ pub fn fit(examples: &[Example], vocabulary: &Vocabulary, epochs: usize) -> Fit 
     let importance = weights
         .iter()
         .zip(squared_gradients)
-        .map(|(row, evidence)| row.iter().map(|weight| weight * weight).sum::<f32>() * evidence)
+        .map(|(row, evidence)| row.iter().map(|weight| weight * weight).sum::<f32>() * evidence.iter().sum::<f32>())
         .collect();
     Fit { weights, importance }
 }
