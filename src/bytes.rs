@@ -76,16 +76,9 @@ pub(crate) trait Bytes {
     /// The bytes from the first `byte` on. It suits a byte that is usually near.
     #[inline]
     fn seek(&self, byte: u8) -> Option<&[u8]> {
-        const ONES: u128 = u128::MAX / 0xFF;
-        let Some(near) = self.array(0).map(u128::from_le_bytes) else {
-            return self.after(0).iter().position(|&b| b == byte).map(|at| self.after(at));
-        };
-        // The lowest bit that is left marks the first match among sixteen bytes.
-        let differences = near ^ (ONES * u128::from(byte));
-        match differences.wrapping_sub(ONES) & !differences & (ONES << 7) {
-            0 => memchr::memchr(byte, self.after(16)).map(|at| self.after(16 + at)),
-            matches => Some(self.after(matches.trailing_zeros() as usize / 8)),
-        }
+        const NEAR: usize = 32;
+        let near = first_marked(self.upto(NEAR), |word| word.equal_to(byte));
+        near.or_else(|| Some(NEAR + memchr::memchr(byte, self.after(NEAR))?)).map(|at| self.after(at))
     }
 
     /// The bytes that follow the first `needle`.
@@ -110,6 +103,37 @@ impl Bytes for [u8] {
     fn upto(&self, len: usize) -> &[u8] {
         self.get(..len).unwrap_or(self)
     }
+}
+
+/// Eight bytes that are tested at once. A test sets the top bit of the first byte that passes, and of none before it.
+#[derive(Clone, Copy)]
+pub(crate) struct Word(u64);
+
+impl Word {
+    const ONES: u64 = u64::MAX / 0xFF;
+
+    /// `limit` is at most 0x80.
+    #[inline]
+    pub(crate) fn less_than(self, limit: u8) -> u64 {
+        self.0.wrapping_sub(Self::ONES * u64::from(limit)) & !self.0 & (Self::ONES << 7)
+    }
+
+    #[inline]
+    pub(crate) fn equal_to(self, byte: u8) -> u64 {
+        Self(self.0 ^ (Self::ONES * u64::from(byte))).less_than(1)
+    }
+}
+
+/// Where the first byte that passes a test is. Over short distances this beats a call to memchr.
+#[inline]
+pub(crate) fn first_marked(bytes: &[u8], test: impl Fn(Word) -> u64) -> Option<usize> {
+    let (words, rest) = bytes.as_chunks::<8>();
+    for (index, word) in words.iter().enumerate() {
+        if let marks @ 1.. = test(Word(u64::from_le_bytes(*word))) {
+            return Some(index * 8 + marks.trailing_zeros() as usize / 8);
+        }
+    }
+    rest.iter().position(|&byte| test(Word(byte.into())) & 0x80 != 0).map(|at| words.len() * 8 + at)
 }
 
 /// A table of the 256 byte values for which the expression holds, built at compile time.

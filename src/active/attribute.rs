@@ -29,6 +29,7 @@ pub(super) enum Role {
 }
 
 impl Role {
+    #[inline]
     pub(super) fn of(element: &[u8], attribute: &[u8]) -> Self {
         match attribute {
             [b'o', b'n', event @ ..] if is_event(event) => Self::Handler,
@@ -62,7 +63,7 @@ pub(super) struct Value {
 #[derive(Clone, Default, PartialEq, Eq)]
 struct Text {
     start: ArrayVec<u8, 40>,
-    /// An entity stands where it could change the scheme.
+    /// An entity stands where it could change a scheme, a type or a namespace.
     is_veiled: bool,
 }
 
@@ -72,7 +73,10 @@ impl Text {
             Decoded::Byte(b';') if role == Role::UrlList && !self.start.starts_with(JAVASCRIPT) => self.start.clear(),
             Decoded::Byte(..=b' ') => {}
             Decoded::Byte(byte) => self.start.try_push(byte.to_ascii_lowercase()).unwrap_or_default(),
-            Decoded::Entity => self.is_veiled |= role == Role::Namespace || JAVASCRIPT.starts_with(&self.start),
+            Decoded::Entity => {
+                self.is_veiled |=
+                    matches!(role, Role::Namespace | Role::ScriptType) || JAVASCRIPT.starts_with(&self.start)
+            }
         }
     }
 }

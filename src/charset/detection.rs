@@ -67,6 +67,10 @@ impl Evidence {
         Some(detector.guess(self.country.map(str::as_bytes), Utf8Detection::Deny))
     }
 
+    pub(crate) fn is_utf8(&self) -> bool {
+        !self.invalid_utf8
+    }
+
     /// A legacy encoding cannot be told from a few bytes, as UTF-8 can.
     pub(crate) fn is_conclusive(&self) -> bool {
         !self.invalid_utf8 || self.sample.iter().filter(|b| !b.is_ascii()).count() >= 16

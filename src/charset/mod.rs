@@ -92,12 +92,12 @@ impl Charset {
             .or_else(|| xml().map(from(CharsetSource::XmlDeclaration)))
             .or_else(|| unmarked_utf16(start).or_else(|| evidence.guess()).map(from(CharsetSource::Detected)))
             .unwrap_or(Self::new(default, CharsetSource::Default));
-        let conflicts_with_declared = declared.is_some_and(|declared| match charset.source {
-            CharsetSource::Bom => declared != charset.encoding,
-            _ => {
-                let inner = unmarked_utf16(start).or_else(meta).or_else(xml);
-                inner.is_some_and(|inner| inner != declared) || evidence.contradicts(declared)
+        let conflicts_with_declared = declared.is_some_and(|declared| {
+            if charset.source == CharsetSource::Bom {
+                return declared != charset.encoding;
             }
+            let inner = unmarked_utf16(start).or_else(meta).or_else(xml);
+            inner.is_some_and(|inner| inner != declared) || evidence.contradicts(declared)
         });
         Self { conflicts_with_declared, ..charset }
     }

@@ -8,6 +8,7 @@ use crate::detect::catalog::code::{HANDLEBARS, JINJA, PHP, TWIG};
 use crate::detect::catalog::data::{CSV, NDJSON};
 use crate::detect::catalog::document::MARKDOWN;
 use crate::detect::catalog::office::OOXML;
+use crate::detect::catalog::other::PEM;
 use crate::detect::catalog::web::XHTML;
 use crate::detect::catalog::{BINARY, COMPOUND, HTML, JSON, TEXT, XML, ZIP};
 use crate::detect::{Catalog, Category, Confidence, Detected, Detection, Extent, Format, Texture};
@@ -145,13 +146,17 @@ impl Content<'_> {
     fn text_fits(&self, named: &'static Format, Detected { format, confidence, .. }: Detected) -> bool {
         let is_certain = confidence == Confidence::Certain;
         let is_template = [&PHP, &JINJA, &TWIG, &HANDLEBARS].contains(&named);
-        if *format == TEXT {
+        if *format == TEXT && *named == PEM {
+            // RFC 7468 allows any text before the first block.
+            self.extent.head.holds(b"\n-----BEGIN ")
+        } else if *format == TEXT {
             let is_json = [&JSON, &NDJSON].contains(&named);
             (named.is_unmarked() && named.parents().all(Format::is_unmarked)) || (is_json && self.opens_like_json())
         } else if confidence == Confidence::Guess || format.category() == Category::Code {
             named.category() != Category::Image && !is_media(named)
         } else if *format == HTML {
-            let is_xhtml = || self.extent.head.holds(b"http://www.w3.org/1999/xhtml");
+            let is_xhtml =
+                || [&b"<?xml "[..], b"http://www.w3.org/1999/xhtml"].iter().any(|sign| self.extent.head.holds(sign));
             is_template || *named == MARKDOWN || ([&XML, &XHTML].contains(&named) && (!is_certain || is_xhtml()))
         } else if named.is_a(format) {
             named.is_unmarked() || !is_certain

@@ -197,12 +197,11 @@ impl Classifier {
             if self.done {
                 break;
             }
-            let readers = match &mut self.readers {
-                Some(readers) => readers,
-                None => {
-                    self.head = block.to_vec();
-                    self.readers.insert(self.start(block))
-                }
+            let readers = if let Some(readers) = &mut self.readers {
+                readers
+            } else {
+                self.head = block.to_vec();
+                self.readers.insert(self.start(block))
             };
             readers.feed(block);
             read += block.len();

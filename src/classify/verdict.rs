@@ -47,6 +47,12 @@ pub enum Risk {
     High,
 }
 
+/// Extensions that say nothing, because common formats outside the catalog have them too.
+const SHARED_EXTENSIONS: [&str; 13] =
+    ["a", "alias", "as", "box", "db", "hdr", "img", "key", "lib", "map", "mod", "pack", "pub"];
+
+const REFUSE_OR_GUARD: &str = "refuse it, or serve it only with the `serving` headers.";
+
 pub(super) struct Case<'a> {
     pub(super) content: Content<'a>,
     pub(super) declared: &'a Declared,
@@ -119,7 +125,8 @@ impl Case<'_> {
         let Some((_, extension)) = name.rsplit_once('.') else { return false };
         let extension = extension.to_ascii_lowercase();
         let mut owners = catalog.with_extension(&extension).peekable();
-        owners.peek().is_some()
+        !SHARED_EXTENSIONS.contains(&&*extension)
+            && owners.peek().is_some()
             && owners.all(|owner| self.content.agreement(owner.essence(), catalog) == Agreement::Conflict)
     }
 
@@ -135,21 +142,21 @@ impl Case<'_> {
             let named = self.supplied.and_then(|mime| catalog.find(mime.essence()));
             named.map_or("the declared type", |named| named.essence())
         };
-        let start = "The content is ";
-        match concern {
-            Concern::RunsScript => [start, is, " with script that a browser would run as it is labelled: refuse it, or serve it only with the `serving` headers."].concat(),
-            Concern::HidesActive(detail) => [start, is, ", not ", label(), ", and has active content (", detail, "): refuse it."].concat(),
-            Concern::CarriesActive(detail) => [start, is, " and has active content (", detail, "): keep it only if you expect that, and use the `serving` headers."].concat(),
-            Concern::PartlyRead => [start, is, " and could have active content in the part that was not read: send all of it."].concat(),
-            Concern::FalseLabel => [start, is, ", not ", label(), ": correct the label or refuse it."].concat(),
-            Concern::Nothing => [start, is, match agreement {
-                _ if listed == Some(false) => ", which is not on the accept list: refuse it.",
-                Agreement::Exact => ", as declared.",
-                Agreement::Alias => ", declared under another of its names.",
-                Agreement::General => ", declared under a more general type.",
-                Agreement::Undeclared => ", and no real type was declared.",
-                Agreement::Unverified | Agreement::Conflict => ", which neither confirms nor contradicts the declared type.",
-            }].concat(),
-        }
+        let rest: &[&str] = match concern {
+            Concern::RunsScript => &[" with script that a browser would run as it is labelled: ", REFUSE_OR_GUARD],
+            Concern::HidesActive(detail) => &[", not ", label(), ", and has active content (", detail, "): refuse it."],
+            Concern::CarriesActive(detail) => &[" and has active content (", detail, "): ", REFUSE_OR_GUARD],
+            Concern::PartlyRead => &[" and could have active content in the part that was not read: send all of it."],
+            Concern::FalseLabel => &[", not ", label(), ": correct the label or refuse it."],
+            Concern::Nothing if listed == Some(false) => &[", which is not on the accept list: refuse it."],
+            Concern::Nothing => match agreement {
+                Agreement::Exact => &[", as declared."],
+                Agreement::Alias => &[", declared under another of its names."],
+                Agreement::General => &[", declared under a more general type."],
+                Agreement::Undeclared => &[", and no real type was declared."],
+                _ => &[", which neither confirms nor contradicts the declared type."],
+            },
+        };
+        ["The content is ", is, &rest.concat()].concat()
     }
 }

@@ -109,7 +109,7 @@ impl Detection {
 }
 
 impl Catalog {
-    /// The format of content that is all in memory: a [`Classifier`](crate::Classifier)'s `detected`, without its scans.
+    /// The format of content that is all in memory: a classification's `detected`, without the scans.
     ///
     /// ```
     /// let detected = mimewise::Catalog::default().detect(b"{\"a\": 1}");

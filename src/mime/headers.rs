@@ -95,6 +95,6 @@ pub(crate) fn split_list(input: &str) -> impl Iterator<Item = &str> {
             rest = quoted_string(quoted).1.unwrap_or_default();
         }
         unread = rest.strip_prefix(',');
-        Some(start.strip_suffix(rest)?.trim_matches(TAB_OR_SPACE))
+        Some(start.get(..start.len() - rest.len())?.trim_matches(TAB_OR_SPACE))
     })
 }

@@ -7,6 +7,7 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
+use hyper::body::Incoming;
 use hyper::server::conn::http2;
 use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
 use tokio::io::{AsyncRead, AsyncWrite};
@@ -14,10 +15,12 @@ use tokio::time::{sleep, timeout};
 use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
+use tonic::body::Body;
 
 use super::budget::STREAM_WINDOW;
 use super::gateway::Gateway;
 use super::listener::Socket;
+use super::unvectored::Unvectored;
 
 const HANDSHAKE: Duration = Duration::from_secs(10);
 const KEEP_ALIVE: Duration = Duration::from_mins(2);
@@ -64,11 +67,12 @@ impl Connection {
             .max_concurrent_streams(gateway.limits.max_concurrent_calls.saturating_add(256))
             .max_pending_accept_reset_streams(1024);
         let this = Arc::new(self.clone());
-        let service = hyper::service::service_fn(move |request| {
+        let service = hyper::service::service_fn(move |request: http::Request<Incoming>| {
             let (gateway, connection) = (Arc::clone(&gateway), Arc::clone(&this));
-            async move { Ok::<_, Infallible>(gateway.handle(request, &connection).await) }
+            // hyper and tokio move the future several times, which costs less for a pointer.
+            Box::pin(async move { Ok::<_, Infallible>(gateway.handle(request.map(Body::new), &connection).await) })
         });
-        let mut connection = std::pin::pin!(builder.serve_connection(TokioIo::new(io), service));
+        let mut connection = std::pin::pin!(builder.serve_connection(TokioIo::new(Unvectored(io)), service));
         // The jitter keeps clients that connected together from reconnecting together.
         let age = sleep(max_age.mul_f64(0.9 + 0.2 * fastrand::f64()));
         tokio::select! {

@@ -4,7 +4,6 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::time::Duration;
 
-use bytes::Bytes;
 use futures_util::{FutureExt, StreamExt};
 use http::{HeaderMap, HeaderName, HeaderValue, Request, Response};
 use http_body::Frame;
@@ -43,21 +42,22 @@ impl Gateway {
         }
     }
 
-    pub async fn handle<B>(&self, request: Request<B>, connection: &Connection) -> Response<Body>
-    where
-        B: http_body::Body<Data = Bytes, Error: Into<tonic::codegen::StdError>> + Send + 'static,
-    {
+    pub async fn handle(&self, request: Request<Body>, connection: &Connection) -> Response<Body> {
         let _under_way = connection.calls.token();
         let (index, method) = Method::find(request.uri().path()).unzip();
         let method = method.unwrap_or(&UNKNOWN);
         let record = self.telemetry.metrics.start_call(index);
-        let id = request_id(request.headers());
+        let mut id = request_id(request.headers());
         let deadline = deadline(request.headers());
-        let work = self.dispatch(request.map(Body::new), method, &id, connection);
-        let mut response = supervise(work, deadline).await.unwrap_or_else(Status::into_http);
+        let mut response = {
+            let work = std::pin::pin!(self.dispatch(request, method, &id, connection));
+            supervise(work, deadline).await.unwrap_or_else(Status::into_http)
+        };
         let status = response.extensions().get::<Status>();
         self.telemetry.log_call(&id, method, status);
         record.end(status.map_or(Code::Ok, Status::code));
+        // That keeps a value that is never repeated out of the connection's header table.
+        id.set_sensitive(true);
         response.headers_mut().insert(REQUEST_ID, id);
         response
     }

@@ -17,6 +17,7 @@ mod routes;
 mod settings;
 mod telemetry;
 mod tls;
+mod unvectored;
 
 #[allow(clippy::pedantic, clippy::unwrap_used, reason = "generated code")]
 mod stubs {
@@ -58,7 +59,8 @@ pub async fn serve(settings: Settings, catalog: Catalog) -> anyhow::Result<()> {
     let gateway = Arc::new(Gateway::new(settings.limits, routes, Arc::clone(&telemetry)));
     report_health(&health, ServingStatus::Serving).await;
     let version = env!("CARGO_PKG_VERSION");
-    tracing::info!(listen = %listener.address, metrics = %admin.address, tls = tls.is_some(), formats, version, "serving");
+    let (listen, metrics) = (&listener.address, &admin.address);
+    tracing::info!(%listen, %metrics, tls = tls.is_some(), formats, version, "serving");
     let (stopping, closing) = (CancellationToken::new(), CancellationToken::new());
     tokio::spawn(admin::serve(admin, telemetry, stopping.clone()));
 

@@ -30,15 +30,18 @@ pub struct Settings {
     pub tls_client_ca: Option<PathBuf>,
 
     /// On SIGTERM, report not ready but keep serving for this long
-    #[arg(long, env = "MIMEWISE_SHUTDOWN_DELAY", default_value = "0s", value_parser = duration, value_name = "DURATION")]
+    #[arg(long, env = "MIMEWISE_SHUTDOWN_DELAY", default_value = "0s")]
+    #[arg(value_parser = duration, value_name = "DURATION")]
     pub shutdown_delay: Duration,
 
     /// Then give the calls under way this long to finish
-    #[arg(long, env = "MIMEWISE_DRAIN_TIMEOUT", default_value = "10s", value_parser = duration, value_name = "DURATION")]
+    #[arg(long, env = "MIMEWISE_DRAIN_TIMEOUT", default_value = "10s")]
+    #[arg(value_parser = duration, value_name = "DURATION")]
     pub drain_timeout: Duration,
 
     /// Ask clients to reconnect after about this long, so that new replicas get traffic; 0s is never
-    #[arg(long, env = "MIMEWISE_MAX_CONNECTION_AGE", default_value = "0s", value_parser = duration, value_name = "DURATION")]
+    #[arg(long, env = "MIMEWISE_MAX_CONNECTION_AGE", default_value = "0s")]
+    #[arg(value_parser = duration, value_name = "DURATION")]
     pub max_connection_age: Duration,
 
     #[command(flatten)]
@@ -49,15 +52,18 @@ pub struct Settings {
 #[command(next_help_heading = "Limits")]
 pub struct Limits {
     /// The largest request message
-    #[arg(long, env = "MIMEWISE_MAX_MESSAGE_BYTES", default_value = "16MiB", value_parser = size, value_name = "SIZE")]
+    #[arg(long, env = "MIMEWISE_MAX_MESSAGE_BYTES", default_value = "16MiB")]
+    #[arg(value_parser = size, value_name = "SIZE")]
     pub max_message_bytes: u64,
 
     /// The most content in one stream
-    #[arg(long, env = "MIMEWISE_MAX_STREAM_BYTES", default_value = "64GiB", value_parser = size, value_name = "SIZE")]
+    #[arg(long, env = "MIMEWISE_MAX_STREAM_BYTES", default_value = "64GiB")]
+    #[arg(value_parser = size, value_name = "SIZE")]
     pub max_stream_bytes: u64,
 
     /// The most bytes held at once over all calls; past it, calls wait or are refused
-    #[arg(long, env = "MIMEWISE_MAX_BUFFERED_BYTES", default_value = "256MiB", value_parser = size, value_name = "SIZE")]
+    #[arg(long, env = "MIMEWISE_MAX_BUFFERED_BYTES", default_value = "256MiB")]
+    #[arg(value_parser = size, value_name = "SIZE")]
     pub max_buffered_bytes: u64,
 
     /// The most calls under way at once
@@ -66,7 +72,8 @@ pub struct Limits {
     pub max_concurrent_calls: u32,
 
     /// End a call whose client sends or reads nothing for this long
-    #[arg(long, env = "MIMEWISE_STREAM_IDLE_TIMEOUT", default_value = "60s", value_parser = timeout, value_name = "DURATION")]
+    #[arg(long, env = "MIMEWISE_STREAM_IDLE_TIMEOUT", default_value = "60s")]
+    #[arg(value_parser = timeout, value_name = "DURATION")]
     pub stream_idle_timeout: Duration,
 }
 

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use http::HeaderValue;
 use mimewise::{Catalog, Classification, Format, Risk};
-use tonic::Status;
+use tonic::{Code, Status};
 
 use super::methods::Method;
 use super::metrics::{Metrics, OTHER};
@@ -48,14 +48,12 @@ impl Telemetry {
 
     /// `failure` is the call's status, unless that is OK.
     pub fn log_call(&self, id: &HeaderValue, method: &Method, failure: Option<&Status>) {
-        let request_id = || id.to_str().unwrap_or_default();
-        match failure.and_then(|status| Some((status, self.failures.admit()?))) {
-            Some((status, suppressed)) => {
-                tracing::info!(request_id = request_id(), method = method.name, code = ?status.code(), error = status.message(), suppressed, "call failed");
-            }
-            None => {
-                tracing::debug!(request_id = request_id(), method = method.name, code = ?failure.map_or(tonic::Code::Ok, Status::code), "call ended")
-            }
+        let (request_id, method) = (id.to_str().unwrap_or_default(), method.name);
+        let (code, error) = failure.map_or((Code::Ok, ""), |status| (status.code(), status.message()));
+        if let Some(suppressed) = failure.and_then(|_| self.failures.admit()) {
+            tracing::info!(request_id, method, ?code, error, suppressed, "call failed");
+        } else {
+            tracing::debug!(request_id, method, ?code, "call ended");
         }
     }
 }

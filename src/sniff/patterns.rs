@@ -55,6 +55,7 @@ pub(crate) fn has_bom(header: &[u8]) -> bool {
 }
 
 /// <https://mimesniff.spec.whatwg.org/#binary-data-byte>, in a form that the compiler vectorizes.
+#[expect(clippy::needless_bitwise_bool, reason = "branches would stop that")]
 pub(crate) fn is_binary_data(byte: u8) -> bool {
     (byte < 0x20) & (byte != b'\t') & (byte != b'\n') & (byte != 0x0C) & (byte != b'\r') & (byte != 0x1B)
 }

@@ -42,11 +42,15 @@ fn strings_of(pieces: &'static [&str]) -> impl Strategy<Value = String> {
 }
 
 #[rustfmt::skip]
-const HEADER: &[&str] = &["text/html", "Video/MP4", "*/*", "/", ";", ";a=", "codecs=", "charset=", ",", "\"", "\\", " ", "\t", "\n", "é", "語", "b"];
+const HEADER: &[&str] = &[
+    "text/html", "Video/MP4", "*/*", "/", ";", ";a=", "codecs=", "charset=", ",", "\"", "\\", " ", "\t", "\n",
+    "é", "語", "b",
+];
 #[rustfmt::skip]
 const DOCUMENT: &[&str] = &[
-    "<table>", "<b>", "</b>", "<p>", "<svg>", "<template>", "<select>", "<frameset>", "<html a=b>", "<script>", "<", "&", "\0",
-    "http://", "ｈｔｔｐｓ：／／", "a.b", ".", "/", "(", ")", "[", "@", "語", ">", "data:", ";base64", ",", "%", "\r\n", "--b c", "--",
+    "<table>", "<b>", "</b>", "<p>", "<svg>", "<template>", "<select>", "<frameset>", "<html a=b>",
+    "<script>", "<", "&", "\0", "http://", "ｈｔｔｐｓ：／／", "a.b", ".", "/", "(", ")", "[", "@", "語", ">", "data:",
+    ";base64", ",", "%", "\r\n", "--b c", "--",
 ];
 
 proptest! {

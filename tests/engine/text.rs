@@ -10,6 +10,12 @@ fn text_keeps_its_format_however_it_is_saved() {
     for (text, essence) in [
         (TABLE, "text/csv"),
         ("Sales by city\n\nname;city;total\nAnna;Köln;1,5\nBo;\"Malmö\nSyd\";7\nCy;Oslo;2\n", "text/csv"),
+        (
+            "release,name,date,end\n1,Ré,2020,2022\n2,Mi,2021,2023\n3,Fa,2022,2024\n4,Sol,2023\n5,La,2024\n6,Si,2025\n",
+            "text/csv",
+        ),
+        ("From 3f2a Mon Sep 17 00:00:00 2001\nFrom: é <a@example.com>\nSubject: Fix\n", "text/x-diff"),
+        ("From: é <a@example.com>\nSubject: Fix\n\n--- a\n+++ b\n@@ -1 +1 @@\n-x\n+y\n", "text/x-diff"),
         ("name\tcity\nAnna\tKöln\nBo\tMalmö\n", "text/tab-separated-values"),
         ("{\n  \"city\": \"Köln\",\n  \"html\": \"<html>\"\n}\n", "application/json"),
         ("{\"a\": \"é\"}\n{\"a\": 2}\n", "application/x-ndjson"),
@@ -54,6 +60,11 @@ fn json_is_confirmed_to_its_last_byte() {
     let long = format!("[{}0", "12345,".repeat(50_000));
     assert_eq!(detect(format!("{long}]")), "application/json");
     assert_ne!(detect(format!("{long}}}")), "application/json");
+}
+
+#[test]
+fn json_is_recognized_where_half_a_character_looks_like_a_backslash() {
+    assert_eq!(detect(encoding_rs::SHIFT_JIS.encode(r#"{"表": "ソフト \"1\""}"#).0), "application/json");
 }
 
 #[test]

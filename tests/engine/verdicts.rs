@@ -21,6 +21,8 @@ fn each_label_agrees_as_the_table_says() {
         (b"name\nAnna\nBo\n", "text/csv", Unverified),
         (b"name\nAnna\nBo\n", "application/vnd.ms-excel", Unverified),
         (CODE, "text/css", Unverified),
+        (b"The key of the old server\n-----BEGIN PUBLIC KEY-----\n", "application/x-pem-file", Unverified),
+        (b"<?xml version='1.0'?><html/>", "application/xml", Unverified),
         (b"null", "application/json", Unverified),
         (b"{\"a\": 1,}", "application/json", Unverified),
         (b"{}", "application/vnd.api+json", Unverified),
@@ -106,7 +108,7 @@ fn named(content: &[u8], filename: &str) -> Classification {
 #[test]
 fn an_extension_is_false_only_if_it_belongs_to_other_formats() {
     for (filename, expected) in
-        [("a.PNG", false), ("a", false), ("a.unheard", false), ("a.bin", false), ("a.png.exe. ", true)]
+        [("a.PNG", false), ("a", false), ("a.unheard", false), ("a.bin", false), ("a.db", false), ("a.png.exe. ", true)]
     {
         assert_eq!(named(PNG, filename).verdict.extension_mismatch, expected, "{filename}");
     }

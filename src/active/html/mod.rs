@@ -4,6 +4,7 @@
 //! cannot be built in bounded memory, so wherever both are possible, both are followed until they
 //! meet again.
 
+mod inert;
 mod raw_text;
 #[cfg(test)]
 mod tests;

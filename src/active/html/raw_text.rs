@@ -26,6 +26,7 @@ const SCRIPT: &[u8] = b"</script";
 
 impl RawText {
     /// The state after this element's start tag, if its content is text where script is enabled.
+    #[inline]
     pub(super) fn of(element: &[u8]) -> Option<Self> {
         let end_tag: Option<&[u8]> = match element {
             b"script" => Some(SCRIPT),

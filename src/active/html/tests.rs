@@ -76,10 +76,11 @@ fn parsed_has_script(page: &str) -> bool {
 
 #[rustfmt::skip]
 const PLAIN: &[&str] = &[
-    "<script>", "<script type='a/b'>", "</script>", "</script ", "<p onload=x>", "<a href=javascript:x>", "<p a=", "<p ",
-    "</p ", "<!--", "-->", "--!>", "<!", "<?", "</", "<", ">", "-", "!", "'", "\"", "=", "/", " ", "<![CDATA[", "]]>",
-    "<style>", "</style>", "<title>", "</title>", "<textarea>", "</textarea>", "<noscript>", "</noscript>", "<xmp>",
-    "<iframe>", "</iframe>", "<table>", "<!doctype ",
+    "<script>", "<script type='a/b'>", "</script>", "</script ", "<p onload=x>", "<a href=javascript:x>",
+    "<p a=", "<p ", "</p ", "<!--", "-->", "--!>", "<!", "<?", "</", "<", ">", "-", "!", "'", "\"", "=", "/",
+    " ", "<![CDATA[", "]]>", "<style>", "</style>", "<title>", "</title>", "<textarea>", "</textarea>",
+    "<noscript>", "</noscript>", "<xmp>", "<iframe>", "</iframe>", "<table>", "<!doctype ",
+    "<a b=\"<!--\" href=\"/\">", "<a href=\"javascript:x\">", "</a>",
 ];
 
 #[rustfmt::skip]

@@ -1,5 +1,6 @@
 //! <https://html.spec.whatwg.org/#tokenization>, keeping only what shows script.
 
+use super::inert::skip_to_markup;
 use super::raw_text::RawText;
 use crate::active::attribute::{Name, Role, Value};
 use crate::active::finding::Findings;
@@ -53,7 +54,7 @@ enum Comment {
 #[derive(Clone, Default, PartialEq, Eq)]
 pub(super) struct Tokenizer {
     state: State,
-    /// An element has opened after which the tree builder may not switch to raw text.
+    /// An element that [`casts_doubt`] has opened.
     in_doubt: bool,
     raw_text: Option<RawText>,
     /// The offset of the tag under way.
@@ -76,7 +77,7 @@ impl Tokenizer {
             let (&byte, rest) = input.split_first()?;
             (self.state, input) = match self.state {
                 State::Data => {
-                    let tag = input.seek(b'<')?;
+                    let tag = skip_to_markup(input)?;
                     self.start = end - tag.len() as u64;
                     (State::TagOpen, tag.after(1))
                 }
@@ -193,7 +194,7 @@ impl Tokenizer {
         if self.is_data_block.take() != Some(true) && element == b"script" {
             findings.add_script("script element", self.start);
         }
-        self.in_doubt |= matches!(element, b"svg" | b"math" | b"select" | b"template" | b"frameset");
+        self.in_doubt |= casts_doubt(element);
         let raw_text = RawText::of(element);
         self.element.clear();
         (self.state, self.start) = (State::Data, 0);
@@ -207,6 +208,12 @@ impl Tokenizer {
     pub(super) fn end(mut self, findings: &mut Findings) {
         self.end_value(findings);
     }
+}
+
+/// After these elements, the tree builder may not switch the tokenizer to raw text.
+#[inline]
+pub(super) fn casts_doubt(element: &[u8]) -> bool {
+    matches!(element, b"svg" | b"math" | b"select" | b"template" | b"frameset")
 }
 
 /// Adds the leading bytes of `input` that are in `set` to a name, and returns the rest.

@@ -13,8 +13,8 @@ const RATIO: u64 = 32;
 enum State {
     #[default]
     Idle,
-    /// In an object stream's dictionary, with the last six bytes.
-    Dictionary([u8; 6]),
+    /// In an object stream's dictionary, with the last eight bytes.
+    Dictionary(u64),
     /// Past the `stream` keyword.
     Start,
     Inflating {
@@ -36,7 +36,7 @@ pub(super) struct ObjectStreams {
 impl ObjectStreams {
     pub(super) fn expect(&mut self) {
         if self.state == State::Idle {
-            self.state = State::Dictionary([0; 6]);
+            self.state = State::Dictionary(0);
         }
     }
 
@@ -49,10 +49,10 @@ impl ObjectStreams {
         while let Some((&byte, rest)) = input.split_first() {
             (self.state, input) = match self.state {
                 State::Idle => return,
-                State::Dictionary([_, a, b, c, d, e]) => match &[a, b, c, d, e, byte] {
-                    b"stream" => (State::Start, rest),
-                    b"endobj" => (State::Idle, rest),
-                    recent => (State::Dictionary(*recent), rest),
+                State::Dictionary(recent) => match (recent << 8 | u64::from(byte)).to_be_bytes() {
+                    [.., b's', b't', b'r', b'e', b'a', b'm'] => (State::Start, rest),
+                    [.., b'e', b'n', b'd', b'o', b'b', b'j'] => (State::Idle, rest),
+                    recent => (State::Dictionary(u64::from_be_bytes(recent)), rest),
                 },
                 State::Start if byte.is_ascii_whitespace() => (State::Start, rest),
                 // With no filter, the objects are scanned like the rest of the file.

@@ -25,6 +25,7 @@ fn script_is_found_under_any_prefix_and_behind_any_entity() {
         "<!DOCTYPE a [<!-- ' --><!ENTITY e \"&#60;script xmlns='XHTML'/>\">]><a>&e;</a>",
         "<!DOCTYPE a [<!ENTITY e 'SVG'>]><a xmlns='&e;'><script/></a>",
         "<!DOCTYPE svg [<!ENTITY e 'script:x'>]><svg><a href='java&e;'/></svg>",
+        "<!DOCTYPE svg [<!ENTITY e 'javascript'>]><svg><script type='text/&e;'/></svg>",
         "<!DOCTYPE svg [<!ATTLIST svg onload CDATA 'x'>]><svg xmlns='SVG'/>",
         "<!DOCTYPE a [<!ATTLIST script xmlns CDATA 'XHTML'>]><a><script/></a>",
     ] {

@@ -10,7 +10,8 @@ formats! { Code:
     POWERSHELL = ("application/x-powershell", "ps1 psm1 psd1", "PowerShell script").of(&TEXT).unmarked()
         .alias("text/x-powershell");
     REGISTRY_SCRIPT = ("text/x-ms-regedit", "reg", "Windows registry script").of(&TEXT).unmarked()
-        .alias("application/x-ms-regedit").magic(&[starts(b"Windows Registry Editor Version"), starts(b"REGEDIT4")]);
+        .alias("application/x-ms-regedit")
+        .magic(&[starts(b"Windows Registry Editor Version"), starts(b"REGEDIT4")]);
     PHP = ("text/x-php", "php phtml", "PHP source").of(&TEXT).unmarked()
         .alias("application/x-httpd-php application/x-php");
     PYTHON = ("text/x-python", "py pyi pyw", "Python source").of(&TEXT).unmarked()
@@ -20,7 +21,8 @@ formats! { Code:
     LUA = ("text/x-lua", "lua", "Lua source").of(&TEXT).unmarked();
     TCL = ("text/x-tcl", "tcl", "Tcl source").of(&TEXT).unmarked().alias("application/x-tcl");
     TYPESCRIPT = ("application/typescript", "ts tsx mts cts", "TypeScript source").of(&TEXT).unmarked()
-        .alias("text/x-typescript text/typescript").habit("video/mp2t video/vnd.dlna.mpeg-tts");
+        .alias("text/x-typescript text/typescript")
+        .habit("video/mp2t video/vnd.dlna.mpeg-tts");
     C = ("text/x-c", "c h", "C source").of(&TEXT).unmarked().alias("text/x-csrc text/x-chdr");
     CPP = ("text/x-c++", "cpp cc cxx hpp hh h", "C++ source").of(&C).unmarked().alias("text/x-c++src text/x-c++hdr");
     CSHARP = ("text/x-csharp", "cs", "C# source").of(&TEXT).unmarked();
@@ -58,6 +60,12 @@ formats! { Code:
     HANDLEBARS = ("text/x-handlebars-template", "hbs handlebars", "Handlebars template").of(&TEXT).unmarked();
     JINJA = ("text/x-jinja2-template", "j2 jinja jinja2", "Jinja template").of(&TEXT).unmarked();
     TWIG = ("text/x-twig", "twig", "Twig template").of(&TEXT).unmarked();
-    DIFF = ("text/x-diff", "diff patch", "Patch").of(&TEXT).unmarked().alias("text/x-patch")
-        .magic(&[starts(b"diff --git a/"), starts(b"--- ").and(text::unified_diff)]);
+    DIFF = ("text/x-diff", "diff patch", "Patch").of(&TEXT).unmarked()
+        .alias("text/x-patch")
+        .habit("application/mbox message/rfc822")
+        .magic(&[
+            starts(b"diff --git a/"),
+            starts(b"From ").and(text::git_patch),
+            starts(b"--- ").and(text::unified_diff),
+        ]);
 }

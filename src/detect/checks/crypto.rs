@@ -106,5 +106,6 @@ pub(crate) fn pgp_key(head: &[u8]) -> bool {
 }
 
 pub(crate) fn pgp_signature(head: &[u8]) -> bool {
-    matches!(packet(head), Some((2, &[4..=6, 0 | 1, algorithm, 1..=14, ..])) if is_public_key_algorithm(Some(algorithm)))
+    let Some((2, &[4..=6, 0 | 1, algorithm, 1..=14, ..])) = packet(head) else { return false };
+    is_public_key_algorithm(Some(algorithm))
 }

@@ -99,6 +99,11 @@ pub(crate) fn pem(text: &[u8]) -> bool {
         .is_some_and(|line| line.starts_with(b"-----BEGIN ") && line.ends_with(b"-----") && !line.holds(b" PGP "))
 }
 
+/// `git format-patch` writes a mailbox whose envelope always has this date.
+pub(crate) fn git_patch(text: &[u8]) -> bool {
+    first_line(text).ends_with(b" Mon Sep 17 00:00:00 2001")
+}
+
 pub(crate) fn smali(text: &[u8]) -> bool {
     lines(text).nth(1).is_some_and(|line| line.starts_with(b".super L"))
 }

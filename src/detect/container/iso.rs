@@ -21,15 +21,17 @@ pub(super) fn by_brands(head: &[u8]) -> Option<Detected> {
         [b'3', b'g', ..] => &THREE_GP,
         b"crx " => &CR3,
         // The general brands of HEIF leave the codec to the compatible brands.
-        b"mif1" | b"mif2" | b"miaf" => compatible.iter().find_map(coded_image).unwrap_or(&HEIF),
-        b"msf1" => compatible.iter().find_map(coded_image).filter(|&format| *format == AVIF).unwrap_or(&HEIF_SEQUENCE),
-        brand => coded_image(brand)?,
+        b"mif1" | b"mif2" | b"miaf" => compatible.iter().copied().find_map(coded_image).unwrap_or(&HEIF),
+        b"msf1" => {
+            compatible.iter().copied().find_map(coded_image).filter(|&format| *format == AVIF).unwrap_or(&HEIF_SEQUENCE)
+        }
+        brand => coded_image(*brand)?,
     };
     Some(Detected::certain(format, "brand"))
 }
 
-fn coded_image(brand: &[u8; 4]) -> Option<&'static Format> {
-    match brand {
+fn coded_image(brand: [u8; 4]) -> Option<&'static Format> {
+    match &brand {
         b"avif" | b"avis" | b"avio" => Some(&AVIF),
         b"heic" | b"heix" | b"heim" | b"heis" => Some(&HEIC),
         b"hevc" | b"hevx" | b"hevm" | b"hevs" => Some(&HEIC_SEQUENCE),

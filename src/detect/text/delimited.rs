@@ -1,6 +1,6 @@
 //! CSV and TSV, as spreadsheets and programs really write them.
 
-use crate::bytes::Bytes;
+use crate::bytes::{Bytes, Word, first_marked};
 use crate::detect::Detected;
 use crate::detect::catalog::data::{CSV, TSV};
 
@@ -13,8 +13,10 @@ const TITLE_ROWS: usize = 4;
 ///
 /// `cut` if the text goes on after `text`.
 pub(super) fn identify(text: &[u8], cut: bool) -> Option<Detected> {
-    let tables =
-        [b'\t', b',', b';'].into_iter().filter_map(|delimiter| Some((delimiter, parse(text, delimiter, cut)?)));
+    let tables = [b'\t', b',', b';']
+        .into_iter()
+        .filter(|&delimiter| memchr::memchr(delimiter, text).is_some())
+        .filter_map(|delimiter| Some((delimiter, parse(text, delimiter, cut)?)));
     // With decimal commas, both commas and semicolons may fit. The later delimiter wins a tie.
     let (delimiter, table) = tables.max_by_key(|(delimiter, table)| (table.rows, *delimiter == b'\t', table.width))?;
     let format = if delimiter == b'\t' { &TSV } else { &CSV };
@@ -33,12 +35,14 @@ struct Record {
     fields: usize,
     /// It has the marks of a sentence or of a line of code.
     is_doubtful: bool,
+    /// A bracket opens or closes alone in a field, which not even a title's does.
+    is_code: bool,
 }
 
 fn parse(mut text: &[u8], delimiter: u8, cut: bool) -> Option<Table> {
     let mut records = arrayvec::ArrayVec::<Record, RECORDS>::new();
     while !records.is_full() {
-        text = text.span(|b| b == b'\r' || b == b'\n').1;
+        text = after_blank_lines(text);
         let Some((record, rest)) = record(text, delimiter) else {
             // Only the end of the sample excuses a broken quote.
             if text.is_empty() || (cut && records.len() > 2) {
@@ -56,6 +60,22 @@ fn parse(mut text: &[u8], delimiter: u8, cut: bool) -> Option<Table> {
             return None;
         }
     }
+    regular(&records).or_else(|| ragged(&records))
+}
+
+fn after_blank_lines(text: &[u8]) -> &[u8] {
+    let blank = text.span(|b| matches!(b, b' ' | b'\r' | b'\n')).0;
+    text.after(blank.iter().rposition(|&b| b != b' ').map_or(0, |last| last + 1))
+}
+
+/// Some programs leave out the empty fields at the end of a row, so no row is wider than the header.
+fn ragged(records: &[Record]) -> Option<Table> {
+    let width = records.first()?.fields;
+    let fits = |record: &Record| (3..=width).contains(&record.fields) && !record.is_doubtful;
+    (records.len() > 4 && records.iter().all(fits)).then_some(Table { width, rows: records.len(), is_plain: false })
+}
+
+fn regular(records: &[Record]) -> Option<Table> {
     let count = |width| records.iter().filter(|record| record.fields == width).count();
     let width = records
         .iter()
@@ -67,7 +87,8 @@ fn parse(mut text: &[u8], delimiter: u8, cut: bool) -> Option<Table> {
     let doubtful = body.iter().filter(|record| record.is_doubtful).count();
     // A long table may have a total, a note or a short row here and there.
     let is_table = rows >= 2 && titles < rows && (body.len() - rows) * 5 <= rows && doubtful * 2 <= body.len();
-    let is_plain = doubtful == 0 && (rows > 2 || width > 2) && rows == body.len();
+    let is_plain =
+        doubtful == 0 && !records.iter().any(|record| record.is_code) && (rows > 2 || width > 2) && rows == body.len();
     is_table.then_some(Table { width, rows, is_plain })
 }
 
@@ -76,16 +97,18 @@ fn record(mut text: &[u8], delimiter: u8) -> Option<(Record, &[u8])> {
     text.first()?;
     let mut record = Record::default();
     let mut spaced = 0;
+    let ends_field = |word: Word| word.equal_to(delimiter) | word.equal_to(b'\n') | word.equal_to(b'\r');
     let last = loop {
         let field;
         (field, text) = match text.strip_prefix(b" ").unwrap_or(text) {
             [b'"', quoted @ ..] => (&b"\""[..], after_quoted(quoted)?.span(|b| b == b' ').1),
-            _ => text.split_at(memchr::memchr3(delimiter, b'\n', b'\r', text).unwrap_or(text.len())),
+            _ => text.split_at(first_marked(text, ends_field).unwrap_or(text.len())),
         };
         record.fields += 1;
         spaced += usize::from(matches!(field, [b' ', first, ..] if first.is_ascii_alphabetic()));
         // Indented code starts with an empty field, and calls and blocks open in one field to close in another.
-        record.is_doubtful |= (record.fields == 1 && delimiter == b'\t' && field.is_empty()) || is_unbalanced(field);
+        record.is_doubtful |= record.fields == 1 && delimiter == b'\t' && field.is_empty();
+        record.is_code |= is_unbalanced(field);
         match text.split_first() {
             Some((&next, rest)) if next == delimiter => text = rest,
             Some((b'\n' | b'\r', _)) | None => break field,
@@ -94,13 +117,14 @@ fn record(mut text: &[u8], delimiter: u8) -> Option<(Record, &[u8])> {
     };
     let is_sentence = spaced + 1 >= record.fields && spaced > 0 && !matches!(last.last(), Some(b'0'..=b'9' | b'"'));
     let is_statement = record.fields == 2 && last.is_empty() || last.ends_with(b";") && delimiter != b';';
-    record.is_doubtful |= is_sentence || is_statement;
+    record.is_doubtful |= is_sentence || is_statement || record.is_code;
     Some((record, text))
 }
 
 fn is_unbalanced(field: &[u8]) -> bool {
-    let depth = |b: &u8| i32::from(matches!(b, b'(' | b'[' | b'{')) - i32::from(matches!(b, b')' | b']' | b'}'));
-    field.iter().map(depth).sum::<i32>() != 0
+    let depth =
+        |&b: &u8| u8::from(matches!(b, b'(' | b'[' | b'{')).wrapping_sub(matches!(b, b')' | b']' | b'}').into());
+    field.iter().map(depth).fold(0, u8::wrapping_add) != 0
 }
 
 /// What follows the closing quote. Two quotes in a row stand for one.

@@ -1,11 +1,9 @@
-//! A validator for JSON (RFC 8259) and JSON lines that keeps one bit for each level of nesting.
+//! A validator for JSON (RFC 8259) and JSON lines that keeps one flag for each level of nesting.
 
-use crate::bytes::{ByteSet, Bytes, byte_set};
+use crate::bytes::{Bytes, first_marked};
 
 /// Deeper nesting than this is not taken for JSON.
 const MAX_DEPTH: usize = 16 * 1024;
-
-static PLAIN_IN_STRING: ByteSet = byte_set!(|b| b >= 0x20 && b != b'"' && b != b'\\');
 
 pub(super) enum Shape {
     /// One object or array.
@@ -71,7 +69,7 @@ impl Number {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Json {
     state: State,
     /// For each open container, whether it is an object.
@@ -83,15 +81,35 @@ pub(super) struct Json {
 impl Json {
     pub(super) fn feed(&mut self, mut text: &[u8]) {
         let mut state = self.state;
-        while state != State::Failed {
-            if state == State::String {
-                text = text.span(|b| PLAIN_IN_STRING.contains(b)).1;
-            }
-            let Some((&byte, rest)) = text.split_first() else { break };
-            state = self.step(state, byte);
-            text = rest;
+        while let Some((&byte, rest)) = text.split_first().filter(|_| state != State::Failed) {
+            (state, text) = match (state, byte) {
+                (State::Key | State::KeyOrClose, b'"') => self.in_string(rest, true),
+                (State::Value | State::ValueOrClose, b'"') => self.in_string(rest, false),
+                (State::String, _) => self.in_string(text, self.in_key),
+                (State::CommaOrClose | State::Number(Number::Integer | Number::Fraction), b',') => {
+                    (self.after_comma(), rest)
+                }
+                (State::Value, b'1'..=b'9') => (State::Number(Number::Integer), after_digits(rest)),
+                (State::Number(Number::Integer | Number::Fraction), b'0'..=b'9') => (state, after_digits(rest)),
+                _ => (self.step(state, byte), rest),
+            };
         }
         self.state = state;
+    }
+
+    /// Reads a string up to its end or its next escape, with the colon that usually follows a key at once.
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "each caller's branches then predict well")]
+    fn in_string<'a>(&mut self, text: &'a [u8], is_key: bool) -> (State, &'a [u8]) {
+        self.in_key = is_key;
+        let special = first_marked(text, |word| word.equal_to(b'"') | word.equal_to(b'\\') | word.less_than(b' '));
+        match text.after(special.unwrap_or(text.len())) {
+            [] => (State::String, &[]),
+            [b'"', b':', rest @ ..] if is_key => (State::Value, rest),
+            [b'"', rest @ ..] => (if is_key { State::Colon } else { State::CommaOrClose }, rest),
+            [b'\\', rest @ ..] => (State::Escape, rest),
+            rest => (State::Failed, rest),
+        }
     }
 
     pub(super) fn has_failed(&self) -> bool {
@@ -113,9 +131,6 @@ impl Json {
     #[inline]
     fn step(&mut self, state: State, byte: u8) -> State {
         match (state, byte) {
-            (State::String, b'"') if self.in_key => State::Colon,
-            (State::String, b'"') => State::CommaOrClose,
-            (State::String, b'\\') => State::Escape,
             (State::Escape, b'u') => State::Hex(4),
             (State::Escape, b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't') => State::String,
             (State::Hex(1), _) if byte.is_ascii_hexdigit() => State::String,
@@ -130,26 +145,20 @@ impl Json {
                 None if number.is_whole() => self.between_tokens(State::CommaOrClose, byte),
                 None => State::Failed,
             },
-            (State::String | State::Escape | State::Hex(_), _) => State::Failed,
+            (State::Escape | State::Hex(_), _) => State::Failed,
             _ => self.between_tokens(state, byte),
         }
     }
 
     #[inline]
     fn between_tokens(&mut self, state: State, byte: u8) -> State {
-        let in_object = self.open.last() == Some(&true);
         match (state, byte) {
             (State::LineEnd, b'\n' | b'\r') => State::Root,
             (_, b' ' | b'\t' | b'\n' | b'\r') => state,
+            (State::CommaOrClose, b',') => self.after_comma(),
             (State::Colon, b':') => State::Value,
-            (State::CommaOrClose, b',') if in_object => State::Key,
-            (State::CommaOrClose, b',') => State::Value,
-            (State::Key | State::KeyOrClose | State::Value | State::ValueOrClose, b'"') => {
-                self.in_key = matches!(state, State::Key | State::KeyOrClose);
-                State::String
-            }
-            (State::CommaOrClose | State::KeyOrClose, b'}') if in_object => self.close(),
-            (State::CommaOrClose | State::ValueOrClose, b']') if !in_object => self.close(),
+            (State::CommaOrClose | State::KeyOrClose, b'}') if self.in_object() => self.close(),
+            (State::CommaOrClose | State::ValueOrClose, b']') if !self.in_object() => self.close(),
             (State::Root | State::Value | State::ValueOrClose, b'{' | b'[') if self.open.len() < MAX_DEPTH => {
                 self.roots = self.roots.saturating_add(u8::from(state == State::Root));
                 self.open.push(byte == b'{');
@@ -166,9 +175,46 @@ impl Json {
         }
     }
 
+    fn in_object(&self) -> bool {
+        self.open.last() == Some(&true)
+    }
+
+    fn after_comma(&self) -> State {
+        if self.in_object() { State::Key } else { State::Value }
+    }
+
     fn close(&mut self) -> State {
         self.open.pop();
         if self.open.is_empty() { State::LineEnd } else { State::CommaOrClose }
+    }
+}
+
+#[inline]
+fn after_digits(text: &[u8]) -> &[u8] {
+    text.span(|b| b.is_ascii_digit()).1
+}
+
+/// JSON in `Shift_JIS`, GBK or Big5, where the second byte of a character may look like a backslash.
+pub(super) struct DoubleByteJson {
+    pub(super) json: Json,
+    previous: u8,
+}
+
+impl DoubleByteJson {
+    pub(super) fn after(json: &Json) -> Self {
+        Self { json: json.clone(), previous: 0 }
+    }
+
+    pub(super) fn feed(&mut self, text: &[u8]) {
+        for piece in text.chunks(64) {
+            if self.json.has_failed() {
+                return;
+            }
+            let mask = |&byte: &u8| {
+                if std::mem::replace(&mut self.previous, byte) > 0x80 && byte == b'\\' { b'_' } else { byte }
+            };
+            self.json.feed(&piece.iter().map(mask).collect::<arrayvec::ArrayVec<u8, 64>>());
+        }
     }
 }
 
@@ -184,31 +230,10 @@ mod tests {
         matches!(json.shape(true), Some(Shape::Document))
     }
 
+    #[rustfmt::skip]
     const TOKENS: &[&str] = &[
-        "{",
-        "}",
-        "[",
-        "]",
-        ",",
-        ":",
-        " ",
-        "\"a\"",
-        "\"k\":",
-        "\"\\u00e9\\n\"",
-        "\"\\x\"",
-        "\"",
-        "0",
-        "12",
-        "-",
-        ".5",
-        "e+1",
-        "true",
-        "false",
-        "null",
-        "nul",
-        "[]",
-        "{}",
-        "1,",
+        "{", "}", "[", "]", ",", ":", " ", "\"a\"", "\"k\":", "\"\\u00e9\\n\"", "\"\\x\"", "\"", "0", "12", "-",
+        ".5", "e+1", "true", "false", "null", "nul", "[]", "{}", "1,",
     ];
 
     proptest! {

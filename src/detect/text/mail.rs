@@ -2,6 +2,7 @@
 
 use crate::bytes::Bytes;
 use crate::detect::Detected;
+use crate::detect::catalog::code::DIFF;
 use crate::detect::catalog::document::{EMLX, MAIL, MBOX, NEWS};
 use crate::detect::catalog::web::MHTML;
 
@@ -79,6 +80,8 @@ pub(super) fn identify(text: &[u8]) -> Option<Detected> {
         let was_sent = headers.has("to") || headers.has("received") || headers.has("return-path");
         match headers.content_type.begins(b"multipart/related") {
             true if !was_sent => &MHTML,
+            // Patches borrow these headers to name their author.
+            _ if !was_sent && text.holds(b"\n+++ ") && text.holds(b"\n@@ -") => &DIFF,
             _ if !was_sent && headers.has("newsgroups") => &NEWS,
             _ => &MAIL,
         }

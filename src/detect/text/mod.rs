@@ -13,7 +13,7 @@ use super::catalog::{self, JSON, TEXT};
 use super::{BLOCK, Confidence, Detected, Extent, Format, Texture, fallback, language};
 use crate::bytes::Bytes;
 use crate::charset::{Evidence, Transcoder};
-use json::{Json, Shape};
+use json::{DoubleByteJson, Json, Shape};
 use prolog::Prolog;
 
 /// How much text the detectors that do not stream are shown. It reaches a disc image's descriptor.
@@ -44,17 +44,26 @@ struct Parsers {
     /// There is more text than the sample.
     cut: bool,
     json: Json,
+    /// A second reading, from where the text stops being UTF-8.
+    double_byte_json: Option<DoubleByteJson>,
     prolog: Prolog,
 }
 
 impl Parsers {
-    fn feed(&mut self, text: &[u8]) {
+    fn feed(&mut self, text: &[u8], is_utf8: bool) {
         let body = if self.sample.is_empty() { without_bom(text) } else { text };
+        if !is_utf8 {
+            self.double_byte_json.get_or_insert_with(|| DoubleByteJson::after(&self.json)).feed(body);
+        }
         self.json.feed(body);
         self.prolog.feed(body);
         let room = SAMPLE - self.sample.len();
         self.cut |= text.len() > room;
         self.sample.extend_from_slice(text.upto(room));
+    }
+
+    fn json_readings(&self) -> impl Iterator<Item = &Json> {
+        [&self.json].into_iter().chain(self.double_byte_json.as_ref().map(|reading| &reading.json))
     }
 
     /// The format by everything but the grammar of JSON. `end` is the end of the text, if it was read.
@@ -106,10 +115,10 @@ impl TextReader {
             if self.wide_start.is_empty() {
                 self.wide_start = block.to_vec();
             }
-            self.parsers.feed(transcoder.decode(block));
+            self.parsers.feed(transcoder.decode(block), true);
         } else {
             self.evidence.feed(block);
-            self.parsers.feed(block);
+            self.parsers.feed(block, self.evidence.is_utf8());
         }
     }
 
@@ -120,14 +129,15 @@ impl TextReader {
 
     /// The format, once the sample is full and the parsers that stream have given up.
     pub(super) fn settled(&self) -> Option<&'static Format> {
-        let Parsers { cut, json, prolog, .. } = &self.parsers;
-        let is_settled = *cut && json.has_failed() && prolog.has_failed();
+        let Parsers { cut, prolog, .. } = &self.parsers;
+        let is_settled = *cut && self.parsers.json_readings().all(Json::has_failed) && prolog.has_failed();
         Some(is_settled.then(|| self.parsers.identify(self.texture, true, None))??.format)
     }
 
     pub(super) fn finish(mut self, extent: Extent<'_>) -> (Option<Detected>, Option<Text>) {
         let parsed = if extent.complete { Detected::certain } else { Detected::likely };
-        let found = match self.parsers.json.shape(extent.complete) {
+        let shape = self.parsers.json_readings().find_map(|json| json.shape(extent.complete));
+        let found = match shape {
             Some(Shape::Document) => Some(parsed(&JSON, "parses as JSON")),
             Some(Shape::Lines) => Some(parsed(&NDJSON, "a JSON value on each line")),
             None => {

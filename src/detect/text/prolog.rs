@@ -41,11 +41,11 @@ impl Prolog {
             match self.state {
                 State::Failed => return,
                 State::Open if byte.is_ascii_alphabetic() || byte == b'_' || !byte.is_ascii() => {
-                    self.state = State::Root
+                    self.state = State::Root;
                 }
                 State::Root => return self.root.extend_from_slice(text.upto(ROOT - self.root.len())),
                 State::Comment(0) if byte != b'-' => {
-                    text = text.after(memchr::memchr(b'-', text).unwrap_or(text.len()))
+                    text = text.after(memchr::memchr(b'-', text).unwrap_or(text.len()));
                 }
                 state => (self.state, text) = (self.step(state, byte), rest),
             }
@@ -65,7 +65,7 @@ impl Prolog {
             }
             (State::Open, b'!') => State::Bang,
             (State::Bang, b'-') => State::BangDash,
-            (State::Comment(2), b'>') | (State::Instruction | State::Declaration(None), b'>') => State::Between,
+            (State::Comment(2) | State::Instruction | State::Declaration(None), b'>') => State::Between,
             (State::Comment(dashes), b'-') => State::Comment((dashes + 1).min(2)),
             (State::BangDash, b'-') | (State::Comment(_), _) => State::Comment(0),
             (State::Open, b'?') | (State::Instruction, _) => State::Instruction,

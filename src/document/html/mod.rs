@@ -92,13 +92,13 @@ pub struct TypedReference {
 /// # Errors
 ///
 /// If an option is invalid, or the page passes a limit such as 512 levels of nesting.
-pub fn scan_html(content: &[u8], declared: &Declared, options: &HtmlOptions) -> Result<HtmlScan, DocumentError> {
+pub fn scan_html(page: &[u8], declared: &Declared, options: &HtmlOptions) -> Result<HtmlScan, DocumentError> {
     let base_url = options.base_url.as_deref().map(Url::parse).transpose();
     let base_url = base_url.map_err(|cause| DocumentError::invalid("base_url", cause.to_string()))?;
     let context = options.fragment_context.as_deref().map(context_element).transpose()?;
     let encoding = declared.mime_type().as_ref().and_then(declared_encoding);
-    let charset = Charset::determine(content, encoding, Syntax::Html, &Evidence::of(content, None));
-    let page = charset.encoding.decode_with_bom_removal(content).0;
+    let charset = Charset::determine(page, encoding, Syntax::Html, &Evidence::of(page, None));
+    let page = charset.encoding.decode_with_bom_removal(page).0;
     let (tree, parse_errors) = parse::parse(&page, context.clone(), options)?;
     let Survey { scripts, typed_references, findings, mut size, .. } = Survey::of(&tree, base_url)?;
 

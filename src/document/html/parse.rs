@@ -1,12 +1,13 @@
 //! Drives html5ever, stopping it as soon as a page passes a limit.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
 use std::sync::atomic::Ordering;
 
 use html5ever::tendril::StrTendril;
-use html5ever::tokenizer::{BufferQueue, Token, TokenSink, TokenSinkResult, Tokenizer, TokenizerOpts};
+use html5ever::tokenizer::{BufferQueue, Tag, Token, TokenSink, TokenSinkResult, Tokenizer, TokenizerOpts};
 use html5ever::tree_builder::{TreeBuilder, TreeBuilderOpts, TreeSink, create_element};
-use html5ever::{QualName, TokenizerResult};
+use html5ever::{LocalName, QualName, TokenizerResult};
 
 use super::HtmlOptions;
 use super::tree::{ATTRIBUTES, Builder, Id, TOO_MANY_ATTRIBUTES, Tree};
@@ -18,10 +19,25 @@ use crate::report::{Capped, Diagnostic};
 /// No tag this short has too many attributes.
 const PIECE: usize = 2 * ATTRIBUTES;
 
+/// html5ever keeps names of eight bytes or more in one table of a fixed size, which slows as it fills.
+const LONG_NAMES: usize = 65_536;
+
 /// Stands between the tokenizer and the tree builder.
 struct Guard {
     builder: TreeBuilder<Id, Builder>,
     saw_token: Cell<bool>,
+    long_names: RefCell<HashSet<LocalName>>,
+}
+
+impl Guard {
+    fn check(&self, tag: &Tag) {
+        let mut long_names = self.long_names.borrow_mut();
+        let names = tag.attrs.iter().map(|attribute| &attribute.name.local).chain([&tag.name]);
+        long_names.extend(names.filter(|name| name.len() >= 8).cloned());
+        let error = DocumentError::Limit { limit: LONG_NAMES, what: "different long names in a page" };
+        self.builder.sink.fail_if(long_names.len() > LONG_NAMES, error);
+        self.builder.sink.fail_if(tag.attrs.len() > ATTRIBUTES, TOO_MANY_ATTRIBUTES);
+    }
 }
 
 impl TokenSink for Guard {
@@ -29,7 +45,9 @@ impl TokenSink for Guard {
 
     fn process_token(&self, token: Token, line: u64) -> TokenSinkResult<Id> {
         let sink = &self.builder.sink;
-        sink.fail_if(matches!(&token, Token::TagToken(tag) if tag.attrs.len() > ATTRIBUTES), TOO_MANY_ATTRIBUTES);
+        if let Token::TagToken(tag) = &token {
+            self.check(tag);
+        }
         if sink.failure.get().is_some() {
             return TokenSinkResult::Continue;
         }
@@ -91,7 +109,7 @@ fn tokenizer(sink: Builder, context: Option<QualName>) -> Tokenizer<Guard> {
         (TreeBuilder::new(sink, TreeBuilderOpts::default()), None)
     };
     let options = TokenizerOpts { initial_state, discard_bom: false, ..TokenizerOpts::default() };
-    Tokenizer::new(Guard { builder, saw_token: false.into() }, options)
+    Tokenizer::new(Guard { builder, saw_token: false.into(), long_names: RefCell::default() }, options)
 }
 
 /// `token` is the page from just after a token's `<`, or from its start.

@@ -60,7 +60,8 @@ impl Meter {
         let limits = &self.call.limits;
         if len > limits.max_message_bytes {
             return Err(Status::resource_exhausted(format!(
-                "a message of {len} bytes exceeds the limit of {} (--max-message-bytes); send large content to SniffStream in chunks",
+                "a message of {len} bytes exceeds the limit of {} (--max-message-bytes); \
+                 send large content to SniffStream in chunks",
                 ByteSize(limits.max_message_bytes)
             )));
         }

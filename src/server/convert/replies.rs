@@ -1,5 +1,7 @@
 //! The library's answers as the protocol's messages.
 
+use std::borrow::Cow;
+
 use crate::proto;
 
 /// Implements `From` for each `library type => message |binding| expression`.
@@ -21,6 +23,10 @@ fn parents(format: &mimewise::Format) -> Vec<String> {
     all(format.parents().map(mimewise::Format::essence))
 }
 
+fn parameter((name, value): (Cow<'_, str>, Cow<'_, str>)) -> proto::Parameter {
+    proto::Parameter { name: name.into(), value: value.into() }
+}
+
 fn hex(digest: [u8; 32]) -> String {
     let digits = digest.into_iter().flat_map(|byte| [byte >> 4, byte & 15]);
     digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect()
@@ -31,7 +37,7 @@ conversions! {
         r#type: mime.type_().into(),
         subtype: mime.subtype().into(),
         essence: mime.essence().into(),
-        parameters: mime.parameters().map(|(name, value)| proto::Parameter { name: name.into(), value: value.into() }).collect(),
+        parameters: mime.parameters().map(parameter).collect(),
         serialized: mime.to_string(),
         groups: mime.groups().map(|group| proto::Group::from(group).into()).collect(),
     };

@@ -32,6 +32,7 @@ pub(super) struct Compound {
 
 /// What the streams showed, without our knowing whose streams they are.
 #[derive(Default)]
+#[expect(clippy::struct_excessive_bools, reason = "each is found apart from the others")]
 struct Signs {
     slide_macros: bool,
     macro_sheet: bool,

@@ -29,6 +29,7 @@ const IWORK_CIPHERS: [u16; 2] = [0x636B, 0x636C];
 const OVERLAP: usize = 32;
 
 #[derive(Default)]
+#[expect(clippy::struct_excessive_bools, reason = "any of them can hold together")]
 pub(super) struct Zip {
     state: State,
     /// The names in local headers that followed each other from the start of the file.

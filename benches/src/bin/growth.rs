@@ -1,0 +1,42 @@
+//! Time and memory on the worst inputs, at one size and at ten times that size.
+
+use mimewise::MimeType;
+use mimewise_benches::best_of;
+use mimewise_benches::worst::CASES;
+use peak_alloc::PeakAlloc;
+
+#[global_allocator]
+static HEAP: PeakAlloc = PeakAlloc;
+
+const SIZE: usize = 1 << 20;
+const CLASSIFIER_BYTES: usize = 512 * 1024;
+
+fn peak_bytes(work: impl FnOnce()) -> usize {
+    HEAP.reset_peak_usage();
+    let before = HEAP.current_usage();
+    work();
+    HEAP.peak_usage() - before
+}
+
+fn main() -> anyhow::Result<()> {
+    let parse =
+        || assert!(MimeType::parse("text/html; charset=utf-8").is_some_and(|mime| mime.parameter("charset").is_some()));
+    anyhow::ensure!(peak_bytes(parse) == 0, "parsing a lower-case value allocates");
+    println!("parsing a lower-case value allocates nothing");
+    println!("{:<26} {:>9} {:>7} {:>9}", "input", "ns a byte", "x at 10", "peak KiB");
+    for case in CASES {
+        let size = if case.streams { SIZE } else { SIZE / 8 };
+        let [small, large] = [size, 10 * size].map(case.build);
+        let [short, long] = [&small, &large].map(|input| best_of(3, || (case.run)(input)));
+        let peak = peak_bytes(|| (case.run)(&large));
+        println!(
+            "{:<26} {:>9.2} {:>7.1} {:>9}",
+            case.name,
+            short * 1e9 / small.len() as f64,
+            long / short,
+            peak / 1024
+        );
+        anyhow::ensure!(!case.streams || peak <= CLASSIFIER_BYTES, "a classifier held more than 512 KiB");
+    }
+    Ok(())
+}

@@ -1,0 +1,73 @@
+//! The calls that the benchmarks make.
+
+use bytes::Bytes;
+use futures_util::StreamExt;
+use mimewise_benches::samples::{self, Sample};
+use tonic::transport::Channel;
+
+use crate::proto::mime_service_client::MimeServiceClient;
+use crate::proto::{Declared, SniffBatchRequest, SniffRequest, SniffStreamRequest};
+
+const CHUNK: usize = 64 * 1024;
+
+fn label(sample: &Sample) -> Declared {
+    Declared { content_type: vec![sample.label.into()], ..Declared::default() }
+}
+
+/// A request of `len` bytes for each kind of sample.
+pub fn requests(len: usize) -> Vec<SniffRequest> {
+    let request = |sample: &Sample| SniffRequest {
+        content: sample.take(len).into(),
+        declared: Some(label(sample)),
+        ..Default::default()
+    };
+    samples::all().iter().map(request).collect()
+}
+
+pub async fn sniff(channel: &Channel, request: &SniffRequest) -> anyhow::Result<()> {
+    let answer = MimeServiceClient::new(channel.clone()).sniff(request.clone()).await?.into_inner().classification;
+    anyhow::ensure!(answer.is_some_and(|answer| answer.size == request.content.len() as u64), "a wrong size");
+    Ok(())
+}
+
+/// Makes `count` calls, sixteen at a time, going round `requests`.
+pub async fn sniff_many(channel: &Channel, requests: &[SniffRequest], count: usize) -> anyhow::Result<()> {
+    let caller = async |first: usize| {
+        for request in requests.iter().cycle().skip(first).take(count / 16) {
+            sniff(channel, request).await?;
+        }
+        Ok(())
+    };
+    futures_util::future::try_join_all((0..16).map(caller)).await.map(drop)
+}
+
+pub async fn batch(channel: &Channel, requests: &[SniffRequest], size: usize) -> anyhow::Result<()> {
+    let requests = requests.iter().cycle().take(size).cloned().collect();
+    let results =
+        MimeServiceClient::new(channel.clone()).sniff_batch(SniffBatchRequest { requests }).await?.into_inner().results;
+    anyhow::ensure!(results.len() == size, "a wrong count");
+    Ok(())
+}
+
+/// Streams about `len` bytes of a sample in messages of 64 KiB.
+pub async fn stream(channel: &Channel, sample: &Sample, len: usize) -> anyhow::Result<()> {
+    let first = SniffStreamRequest {
+        content: sample.start.clone().into(),
+        declared: Some(label(sample)),
+        ..Default::default()
+    };
+    let units = Bytes::from(sample.unit.repeat(2 + CHUNK / sample.unit.len()));
+    let (period, count) = (sample.unit.len(), len / CHUNK);
+    let chunk = move |index| SniffStreamRequest {
+        content: units.slice(index * CHUNK % period..).slice(..CHUNK),
+        ..Default::default()
+    };
+    let messages = futures_util::stream::iter([first]).chain(futures_util::stream::iter((0..count).map(chunk)));
+    let answer =
+        MimeServiceClient::new(channel.clone()).sniff_stream(messages.boxed()).await?.into_inner().classification;
+    anyhow::ensure!(
+        answer.is_some_and(|answer| answer.size == (sample.start.len() + count * CHUNK) as u64),
+        "a wrong size"
+    );
+    Ok(())
+}

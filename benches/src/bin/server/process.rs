@@ -1,0 +1,55 @@
+//! A server under test, and what Linux says that it uses.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+
+use anyhow::Context;
+use tonic::transport::{Channel, Endpoint};
+
+pub struct Process {
+    child: Child,
+    pub endpoint: Endpoint,
+}
+
+impl Process {
+    pub fn mimewise(binary: &str) -> anyhow::Result<Self> {
+        Self::start(Command::new(binary).args(["serve", "--listen=127.0.0.1:0", "--metrics-listen=127.0.0.1:0"]))
+    }
+
+    pub fn peer() -> anyhow::Result<Self> {
+        Self::start(Command::new(std::env::current_exe()?).arg("peer"))
+    }
+
+    fn start(command: &mut Command) -> anyhow::Result<Self> {
+        let mut child = command.stderr(Stdio::piped()).spawn()?;
+        let mut lines = BufReader::new(child.stderr.take().context("no standard error")?).lines();
+        let first = lines.next().context("the server did not start")??;
+        let address = first.split(' ').find_map(|word| word.strip_prefix("listen=")).with_context(|| first.clone())?;
+        std::thread::spawn(move || lines.count());
+        Ok(Self { child, endpoint: Endpoint::from_shared(format!("http://{address}"))? })
+    }
+
+    pub async fn connect(&self) -> anyhow::Result<Channel> {
+        Ok(self.endpoint.connect().await?)
+    }
+
+    /// User and system time, which Linux counts in hundredths of a second.
+    pub fn cpu_seconds(&self) -> anyhow::Result<f64> {
+        let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.child.id()))?;
+        Ok(stat.split(' ').skip(13).take(2).map(str::parse::<f64>).sum::<Result<f64, _>>()? / 100.0)
+    }
+
+    /// `VmRSS` for now, or `VmHWM` for the peak.
+    pub fn mebibytes(&self, field: &str) -> anyhow::Result<f64> {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id()))?;
+        let line = status.lines().find(|line| line.starts_with(field)).context("no such field")?;
+        Ok(line.split_whitespace().nth(1).context("no value")?.parse::<f64>()? / 1024.0)
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // It may have exited already.
+        let _ = (self.child.kill(), self.child.wait());
+    }
+}
