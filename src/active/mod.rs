@@ -19,8 +19,8 @@ pub(crate) use markup::Syntaxes;
 use crate::browser::{Outcome, Prediction};
 use crate::bytes::Bytes;
 use crate::charset::xml_declaration;
-use crate::detect::catalog::code::{BATCH, PHP};
-use crate::detect::catalog::{COMPOUND, PDF, TEXT, XML, ZIP};
+use crate::detect::catalog::code::{BATCH, HANDLEBARS, JINJA, PHP, TWIG};
+use crate::detect::catalog::{COMPOUND, HTML, PDF, XML, ZIP};
 use crate::detect::text::program::interpreter;
 use crate::detect::{Category, Confidence, Detection, Extent, Format, Nature, Texture};
 use embedded::EmbeddedScanner;
@@ -81,9 +81,7 @@ impl Scanner {
             findings.add(ActiveKind::Script, "later parts of a multipart stream, taken for script", None);
         }
         if let Some(markup) = self.markup {
-            // Other text that starts with a tag is HTML, or a template or Markdown that holds HTML.
-            let is_xml = format.is_a(&XML);
-            let is_html = !is_xml && format.is_text() && *format != TEXT;
+            let (is_xml, is_html) = (format.is_a(&XML), [&HTML, &HANDLEBARS, &JINJA, &TWIG].contains(&format));
             findings.append(
                 markup.finish(Syntaxes { html: self.rendered.html || is_html, xml: self.rendered.xml || is_xml }),
             );
@@ -105,7 +103,8 @@ fn apparent_syntaxes(head: &[u8], texture: Texture) -> Syntaxes {
     let start = head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(head).trim_ascii_start();
     let may_be_markup = matches!(start, [] | [b'<', ..]) || matches!(texture, Texture::Utf16(_));
     Syntaxes {
-        html: may_be_markup && !start.starts_with(b"<?xml"),
+        html: (may_be_markup || (texture == Texture::Text && memchr::memchr(b'<', head).is_some()))
+            && !start.starts_with(b"<?xml"),
         xml: may_be_markup && !start.begins(b"<!doctype html"),
     }
 }

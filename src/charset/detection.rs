@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::bytes::Bytes;
 
@@ -62,9 +62,21 @@ impl Evidence {
         if !self.invalid_utf8 {
             return Some(UTF_8);
         }
+        if self.has_only_western_symbols() {
+            return Some(WINDOWS_1252);
+        }
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         detector.feed(&self.sample, false);
         Some(detector.guess(self.country.map(str::as_bytes), Utf8Detection::Deny))
+    }
+
+    /// chardetng weighs letters, and takes the pound sign of English text for a Polish one.
+    fn has_only_western_symbols(&self) -> bool {
+        self.sample.iter().enumerate().all(|(at, byte)| match (byte, self.sample.byte(at + 1).unwrap_or(b' ')) {
+            (..0x80, _) | (0x91..=0x94, ..0x80) => true,
+            (0x80 | 0x96 | 0x97 | 0xA3 | 0xA9 | 0xAE, next @ ..0x80) => !next.is_ascii_alphabetic(),
+            _ => false,
+        }) && self.sample.contains(&0xA3)
     }
 
     pub(crate) fn is_utf8(&self) -> bool {
@@ -120,15 +132,18 @@ pub(crate) fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
     memchr::memchr(0, start)?;
     let units = start.as_chunks::<2>().0;
     let reads_as_text = |decode: fn([u8; 2]) -> u16| {
-        let mut ascii = 0;
+        let (mut ascii, mut alphabetic, mut spaces) = (0, 0, 0);
         for unit in units.iter().copied().map(decode) {
             match unit {
                 0x09 | 0x0A | 0x0D | 0x20..=0x7E => ascii += 1,
                 ..0x20 | 0xFFFE.. => return false,
+                0xC0..0x0E80 => alphabetic += 1,
                 _ => {}
             }
+            spaces += usize::from(matches!(unit, 0x0A | 0x20));
         }
-        ascii >= 4 && ascii * 2 > units.len()
+        // From Latin to Thai, scripts put spaces between their words.
+        ascii >= 4 && (ascii + if spaces >= 2 { alphabetic } else { 0 }) * 2 > units.len()
     };
     if reads_as_text(u16::from_le_bytes) {
         Some(UTF_16LE)
@@ -157,6 +172,6 @@ mod tests {
         let mut evidence = Evidence::default();
         evidence.feed(b"caf\xe9");
         evidence.end();
-        assert_eq!(evidence.guess(), Some(encoding_rs::WINDOWS_1252));
+        assert_eq!(evidence.guess(), Some(WINDOWS_1252));
     }
 }

@@ -97,7 +97,11 @@ impl Charset {
                 return declared != charset.encoding;
             }
             let inner = unmarked_utf16(start).or_else(meta).or_else(xml);
-            inner.is_some_and(|inner| inner != declared) || evidence.contradicts(declared)
+            let is_plain_ascii =
+                || !start.is_empty() && start.iter().all(|b| b.is_ascii_graphic() || b.is_ascii_whitespace());
+            inner.is_some_and(|inner| inner != declared)
+                || (is_utf16(declared) && is_plain_ascii())
+                || evidence.contradicts(declared)
         });
         Self { conflicts_with_declared, ..charset }
     }

@@ -14,7 +14,8 @@ pub(super) fn is_listed(accept: &[String], catalog: &Catalog, detected: Detected
     let label_counts = is_guess && agreement != Agreement::Conflict;
     let named = catalog.find(essence);
     let as_labelled = named.map(|named| if CSV.has_habit(named.essence()) { &CSV } else { named });
-    let as_labelled = as_labelled.filter(|named| label_counts && named.is_text() && named.is_unmarked());
+    let as_labelled = as_labelled
+        .filter(|named| label_counts && named.is_text() && (named.is_unmarked() || *detected.format == TEXT));
     let formats = [Some(detected.format), is_guess.then_some(&TEXT), as_labelled];
     let unknown_label =
         (label_counts && named.is_none() && essence.starts_with("text/") && !Group::Xml.contains(essence))

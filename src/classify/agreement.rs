@@ -152,8 +152,11 @@ impl Content<'_> {
         } else if *format == TEXT {
             let is_json = [&JSON, &NDJSON].contains(&named);
             (named.is_unmarked() && named.parents().all(Format::is_unmarked)) || (is_json && self.opens_like_json())
-        } else if confidence == Confidence::Guess || format.category() == Category::Code {
+        } else if confidence == Confidence::Guess {
             named.category() != Category::Image && !is_media(named)
+        } else if format.category() == Category::Code {
+            // One language's first line often starts another, as `#!/bin/sh` does Tcl.
+            named.is_unmarked() && matches!(named.category(), Category::Code | Category::Web | Category::Document)
         } else if *format == HTML {
             let is_xhtml =
                 || [&b"<?xml "[..], b"http://www.w3.org/1999/xhtml"].iter().any(|sign| self.extent.head.holds(sign));

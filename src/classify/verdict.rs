@@ -6,7 +6,7 @@ use super::{Agreement, Options};
 use crate::active::{ActiveKind, Findings};
 use crate::browser::Prediction;
 use crate::detect::catalog::{BINARY, ZIP};
-use crate::detect::{Catalog, Detection};
+use crate::detect::{Catalog, Confidence, Detection};
 use crate::mime::{Declared, MimeType};
 
 /// Whether the label is true, and how much that matters.
@@ -112,11 +112,14 @@ impl Case<'_> {
         self.browsers.iter().any(|prediction| prediction.can_run_script)
     }
 
-    /// Whether active content could be in a part that was not read. A ZIP could yet be a document.
+    /// Whether active content could be in a part that was not read. A ZIP, or a comment, could yet lead to a document.
     fn may_hide_more(&self) -> bool {
         let Detection { detected, built_in, .. } = self.content.detection;
         let may_carry = detected.format.may_carry() || built_in.format.may_carry() || *built_in.format == ZIP;
-        !self.content.extent.complete && (may_carry || self.is_rendered())
+        let head = self.content.extent.head;
+        let start = head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(head).trim_ascii_start();
+        let is_before_root = built_in.confidence == Confidence::Guess && matches!(start, [] | [b'<', ..]);
+        !self.content.extent.complete && (may_carry || is_before_root || self.is_rendered())
     }
 
     fn has_false_extension(&self, catalog: &Catalog) -> bool {

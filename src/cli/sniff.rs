@@ -78,7 +78,7 @@ pub async fn run(args: Args) -> anyhow::Result<Exit> {
     Ok(exit)
 }
 
-/// A directory stands for the regular files under it, in order. Links inside it are not followed.
+/// A directory stands for the files under it, in order. Links to other directories are not followed.
 fn sources(input: &Path) -> Vec<anyhow::Result<Source>> {
     let text = input.to_string_lossy();
     match text.split_once(':').map(|(scheme, _)| scheme.to_ascii_lowercase()).as_deref() {
@@ -86,7 +86,7 @@ fn sources(input: &Path) -> Vec<anyhow::Result<Source>> {
         Some("data") if !input.exists() => vec![Ok(Source::Data(text.into()))],
         _ if input.is_dir() => {
             let entries = WalkDir::new(input).sort_by_file_name().into_iter();
-            let files = entries.filter(|entry| entry.as_ref().map_or(true, |entry| entry.file_type().is_file()));
+            let files = entries.filter(|entry| entry.as_ref().map_or(true, |entry| entry.path().is_file()));
             files
                 .map(|entry| {
                     entry.map(|entry| Source::File(entry.into_path())).map_err(|error| anyhow::anyhow!("{error}"))

@@ -14,7 +14,7 @@ pub(super) fn by_head(head: &[u8], texture: Texture) -> Option<Detected> {
     if let Some(format) = image::netpbm(head) {
         return Some(Detected::certain(format, "Netpbm header"));
     }
-    if has_late_pdf_header(head) {
+    if has_late_pdf_header(head, texture) {
         return Some(Detected::likely(&PDF, "PDF header after other bytes"));
     }
     if texture != Texture::Binary {
@@ -27,12 +27,15 @@ pub(super) fn by_head(head: &[u8], texture: Texture) -> Option<Detected> {
         .then(|| Detected::likely(&MP3, "audio frames after other bytes"))
 }
 
-/// Readers look for the header in the first 1024 bytes. Here it must end its line and lead to an object.
-fn has_late_pdf_header(head: &[u8]) -> bool {
-    let header = head.upto(1024 + 5).find(b"%PDF-").map(|at| head.after(at + 5));
-    header.is_some_and(|rest| {
-        matches!(rest, [b'1' | b'2', b'.', b'0'..=b'9', b'\r' | b'\n' | b' ', ..]) && rest.upto(256).holds(b" 0 obj")
-    })
+/// Readers look for the header in the first 1024 bytes. Here it must lead to an object, and not be a quotation.
+fn has_late_pdf_header(head: &[u8], texture: Texture) -> bool {
+    let Some([b'1' | b'2', b'.', b'0'..=b'9', rest @ ..]) =
+        head.upto(1024 + 5).find(b"%PDF-").map(|at| head.after(at + 5))
+    else {
+        return false;
+    };
+    let has_binary_comment = matches!(rest.trim_ascii_start(), [b'%', 0x80..=0xFF, ..]);
+    rest.holds(b" 0 obj") && (texture == Texture::Binary || has_binary_comment || !super::text::can_quote(head))
 }
 
 /// An Apple disk image starts with its first block, compressed in one of these formats.

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use hyper::body::Incoming;
 use hyper::server::conn::http2;
-use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
+use hyper_util::rt::{TokioIo, TokioTimer};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::time::{sleep, timeout};
 use tokio_rustls::TlsAcceptor;
@@ -18,6 +18,7 @@ use tokio_util::task::TaskTracker;
 use tonic::body::Body;
 
 use super::budget::STREAM_WINDOW;
+use super::executor::Executor;
 use super::gateway::Gateway;
 use super::listener::Socket;
 use super::unvectored::Unvectored;
@@ -54,7 +55,8 @@ impl Connection {
         gateway: Arc<Gateway>,
         max_age: Duration,
     ) {
-        let mut builder = http2::Builder::new(TokioExecutor::new());
+        let (executor, start_calls) = Executor::new();
+        let mut builder = http2::Builder::new(executor);
         builder
             .timer(TokioTimer::new())
             .keep_alive_interval(KEEP_ALIVE)
@@ -69,21 +71,28 @@ impl Connection {
         let this = Arc::new(self.clone());
         let service = hyper::service::service_fn(move |request: http::Request<Incoming>| {
             let (gateway, connection) = (Arc::clone(&gateway), Arc::clone(&this));
-            // hyper and tokio move the future several times, which costs less for a pointer.
+            // hyper moves the future several times, which costs less for a pointer.
             Box::pin(async move { Ok::<_, Infallible>(gateway.handle(request.map(Body::new), &connection).await) })
         });
         let mut connection = std::pin::pin!(builder.serve_connection(TokioIo::new(Unvectored(io)), service));
         // The jitter keeps clients that connected together from reconnecting together.
         let age = sleep(max_age.mul_f64(0.9 + 0.2 * fastrand::f64()));
+        let lifetime = async {
+            tokio::select! {
+                _ = connection.as_mut() => return,
+                () = age, if !max_age.is_zero() => self.closing.cancel(),
+                () = self.closing.cancelled() => {}
+            }
+            connection.as_mut().graceful_shutdown();
+            tokio::select! {
+                _ = connection => {}
+                () = self.stays_idle() => {}
+            }
+        };
         tokio::select! {
-            _ = connection.as_mut() => return,
-            () = age, if !max_age.is_zero() => self.closing.cancel(),
-            () = self.closing.cancelled() => {}
-        }
-        connection.as_mut().graceful_shutdown();
-        tokio::select! {
-            _ = connection => {}
-            () = self.stays_idle() => {}
+            biased;
+            () = start_calls => {}
+            () = lifetime => {}
         }
     }
 

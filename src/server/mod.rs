@@ -8,6 +8,7 @@ mod connection;
 mod convert;
 mod document_service;
 mod engine;
+mod executor;
 mod gateway;
 mod listener;
 mod methods;

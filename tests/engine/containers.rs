@@ -41,6 +41,14 @@ fn a_zip_is_named_by_its_entries() {
 }
 
 #[test]
+fn unused_default_types_do_not_change_an_office_file() {
+    for unused in ["application/vnd.ms-excel.sheet.binary.macroEnabled.main", "application/vnd.ms-office.vbaProject"] {
+        let types = [format!("<Default Extension='bin' ContentType='{unused}'/>").into(), content_types(DOCX)].concat();
+        assert_eq!(detect(zip(&[("[Content_Types].xml", &types)])), DOCX);
+    }
+}
+
+#[test]
 fn a_docx_of_100_mb_is_named_by_its_last_entry() {
     let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
     let stored = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);

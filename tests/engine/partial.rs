@@ -47,6 +47,12 @@ fn the_start_of_a_passive_format_is_enough_unless_a_browser_renders_it() {
     assert_eq!(two_ranges(&picture, "text/html", 100, 0).verdict.accepted, Some(false));
 }
 
+#[test]
+fn a_start_that_ends_before_the_root_is_not_accepted() {
+    let content = format!("<!-- {} --><svg onload='x'/>", "licence ".repeat(100));
+    assert_eq!(two_ranges(content.as_bytes(), "application/octet-stream", 100, 30).verdict.accepted, Some(false));
+}
+
 fn early(start: &[u8], label: &str, chunk: usize) -> Classification {
     let mut options = options();
     options.answer_early = true;

@@ -16,6 +16,11 @@ fn text_keeps_its_format_however_it_is_saved() {
         ),
         ("From 3f2a Mon Sep 17 00:00:00 2001\nFrom: é <a@example.com>\nSubject: Fix\n", "text/x-diff"),
         ("From: é <a@example.com>\nSubject: Fix\n\n--- a\n+++ b\n@@ -1 +1 @@\n-x\n+y\n", "text/x-diff"),
+        ("name, city, job\nAnn, Köln, Cook\nBo, Oslo, Pilot\nCy, Rome, Nurse\n", "text/csv"),
+        ("<b>Name</b>,Price,Qty\nÉ,1,2\nB,2,3\n", "text/csv"),
+        ("From:,2020-01-01,\nTo:,2020-02-01,\nDate,Desc,Amount\n2020-01-02,é,3\n2020-01-03,y,6\n", "text/csv"),
+        ("<li>a,é</li>\n<li>c,d</li>\n<li>e,f</li>\n", "text/html"),
+        ("<svg xmlns='http://www.w3.org/2000/svg'></svg>\n<div>é</div>\n", "text/html"),
         ("name\tcity\nAnna\tKöln\nBo\tMalmö\n", "text/tab-separated-values"),
         ("{\n  \"city\": \"Köln\",\n  \"html\": \"<html>\"\n}\n", "application/json"),
         ("{\"a\": \"é\"}\n{\"a\": 2}\n", "application/x-ndjson"),
@@ -68,6 +73,31 @@ fn json_is_recognized_where_half_a_character_looks_like_a_backslash() {
 }
 
 #[test]
+fn a_comma_inside_a_number_makes_no_table() {
+    assert_eq!(detect("2024-01-01 10:00:00,123 - app.db - INFO - connected to host 0\n".repeat(60)), "text/plain");
+    assert_eq!(detect("Total was 1,200 dollars\nRent was 2,300 dollars\nFood was 1,100 dollars\n"), "text/plain");
+}
+
+#[test]
+fn a_pdf_header_counts_after_stray_bytes_but_not_as_a_quotation() {
+    let header = "%PDF-1.4\n1 0 obj";
+    for (text, essence) in [
+        (format!("Warning: no such user\n{header}\n<<>>\nendobj\n"), "application/pdf"),
+        ("\n%PDF-1.4%âãÏÓ\n1 0 obj\n".into(), "application/pdf"),
+        (format!("{{\"body\": {header:?}}}"), "application/json"),
+        (format!("id,body,n\n1,\"{header}\",3\n2,x,4\n"), "text/csv"),
+        (format!("<!doctype html><pre>{header}</pre>"), "text/html"),
+    ] {
+        assert_eq!(detect(&text), essence, "{text}");
+    }
+}
+
+#[test]
+fn utf16_needs_no_mark_in_other_alphabets_either() {
+    assert_eq!(detect(utf16("имя,город,год\nИван,Москва,1990\nОльга,Казань,1985\n", u16::to_le_bytes)), "text/csv");
+}
+
+#[test]
 fn a_root_is_found_behind_a_long_comment() {
     assert_eq!(detect(format!("<!--{}--><rss version='2.0'></rss>", "x".repeat(100_000))), "application/rss+xml");
 }
@@ -82,6 +112,8 @@ fn the_charset_comes_from_the_first_source_that_has_one() {
         (meta.as_bytes(), "text/html", ("KOI8-R", CharsetSource::Meta, false)),
         (b"<?xml version='1.0' encoding='latin2'?><a/>", "", ("ISO-8859-2", CharsetSource::XmlDeclaration, false)),
         (&late, "", ("windows-1252", CharsetSource::Detected, false)),
+        (&b"Tea,\xA35,1\n".repeat(200), "", ("windows-1252", CharsetSource::Detected, false)),
+        (b"words", "text/plain;charset=utf-16", ("UTF-16LE", CharsetSource::Declared, true)),
         (b"words", "", ("UTF-8", CharsetSource::Default, false)),
     ] {
         let charset = classify(content, label).charset.unwrap();

@@ -34,7 +34,10 @@ enum State {
     Declaration,
     Name,
     Attributes,
+    BeforeValue,
     Value(u8),
+    /// This is not XML, but it is how a page would read the same markup.
+    UnquotedValue,
 }
 
 #[derive(Clone, Default)]
@@ -80,9 +83,17 @@ impl XmlScanner {
                 self.elements.end_tag(self.start, &mut self.findings);
                 State::Text
             }
-            (State::Attributes, b'"' | b'\'') => {
+            (State::Attributes, b'=') => {
                 self.elements.start_value();
-                State::Value(byte)
+                State::BeforeValue
+            }
+            (State::BeforeValue, b'"' | b'\'') => State::Value(byte),
+            (State::BeforeValue, _) if byte.is_ascii_whitespace() => State::BeforeValue,
+            (State::BeforeValue | State::UnquotedValue, _) => {
+                let value;
+                (value, rest) = input.span(|b| !b.is_ascii_whitespace() && b != b'>');
+                self.elements.value.extend(value);
+                if rest.is_empty() { State::UnquotedValue } else { self.end_value() }
             }
             (State::Attributes, _) => {
                 let name = input.span(|b| NAME.contains(b)).0;
@@ -94,8 +105,7 @@ impl XmlScanner {
                 let closing = input.seek(quote);
                 self.elements.value.extend(input.upto(input.len() - closing.map_or(0, <[u8]>::len)));
                 rest = closing?.after(1);
-                self.elements.end_value();
-                State::Attributes
+                self.end_value()
             }
             (State::Bang, b'-') => State::BangDash,
             (State::Bang, b'[') => State::Section { mark: b']', seen: 0 },
@@ -109,6 +119,11 @@ impl XmlScanner {
             (State::Instruction { after_question_mark }, _) => self.in_instruction(byte, after_question_mark),
         };
         Some(rest)
+    }
+
+    fn end_value(&mut self) -> State {
+        self.elements.end_value();
+        State::Attributes
     }
 
     fn in_declaration(&mut self, byte: u8) -> State {

@@ -18,6 +18,7 @@ fn script_is_found_under_any_prefix_and_behind_any_entity() {
         "<a><b:script xmlns:b='XHTML'>x</b:script></a>",
         "<a xmlns:a-prefix-longer-than-any-name-kept='SVG'><a-prefix-longer-than-any-name-kept:script/></a>",
         "<a><g onload = 'x' xmlns='&#104;ttp://www.w3.org/2000/svg'/></a>",
+        "<svg/onload=x>",
         "<svg><a l:href='javascript:x'/></svg>",
         "<svg><script TYPE='a/b' l:type='a/b'/></svg>",
         "<?xml-stylesheet href=\"type='text/css'\" type='text/xsl'?><a/>",

@@ -6,7 +6,8 @@ formats! { Code:
     SHELL = ("application/x-sh", "sh bash zsh ksh", "Shell script").of(&TEXT).unmarked()
         .alias("text/x-shellscript application/x-shellscript text/x-sh");
     BATCH = ("application/x-bat", "bat cmd", "Batch script").of(&TEXT).unmarked()
-        .alias("text/x-msdos-batch application/bat");
+        .alias("text/x-msdos-batch application/bat")
+        .habit("application/x-msdos-program application/x-msdownload");
     POWERSHELL = ("application/x-powershell", "ps1 psm1 psd1", "PowerShell script").of(&TEXT).unmarked()
         .alias("text/x-powershell");
     REGISTRY_SCRIPT = ("text/x-ms-regedit", "reg", "Windows registry script").of(&TEXT).unmarked()

@@ -96,7 +96,7 @@ fn regular(records: &[Record]) -> Option<Table> {
 fn record(mut text: &[u8], delimiter: u8) -> Option<(Record, &[u8])> {
     text.first()?;
     let mut record = Record::default();
-    let mut spaced = 0;
+    let (mut spaced, mut longest) = (0, 0);
     let ends_field = |word: Word| word.equal_to(delimiter) | word.equal_to(b'\n') | word.equal_to(b'\r');
     let last = loop {
         let field;
@@ -109,13 +109,20 @@ fn record(mut text: &[u8], delimiter: u8) -> Option<(Record, &[u8])> {
         // Indented code starts with an empty field, and calls and blocks open in one field to close in another.
         record.is_doubtful |= record.fields == 1 && delimiter == b'\t' && field.is_empty();
         record.is_code |= is_unbalanced(field);
+        // In `10:00:00,123 INFO` and `was 1,200 dollars`, the comma is part of a number.
+        record.is_doubtful |= field.last().is_some_and(u8::is_ascii_digit)
+            && field.contains(&b' ')
+            && matches!(text, [b',', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9', b' ' | b']' | b':', ..]);
+        longest = longest.max(field.len());
         match text.split_first() {
             Some((&next, rest)) if next == delimiter => text = rest,
             Some((b'\n' | b'\r', _)) | None => break field,
             Some(_) => return None,
         }
     };
-    let is_sentence = spaced + 1 >= record.fields && spaced > 0 && !matches!(last.last(), Some(b'0'..=b'9' | b'"'));
+    let is_list = record.fields > 2 && longest <= 20 && !last.ends_with(b".");
+    let is_sentence =
+        spaced + 1 >= record.fields && spaced > 0 && !is_list && !matches!(last.last(), Some(b'0'..=b'9' | b'"'));
     let is_statement = record.fields == 2 && last.is_empty() || last.ends_with(b";") && delimiter != b';';
     record.is_doubtful |= is_sentence || is_statement || record.is_code;
     Some((record, text))

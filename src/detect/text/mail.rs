@@ -43,7 +43,11 @@ impl<'a> Headers<'a> {
         let mut headers = Self::default();
         for line in text.split(|&b| b == b'\n').filter(|line| !matches!(line, [b' ' | b'\t', ..])) {
             let (name, rest) = line.span(|b| b.is_ascii_alphanumeric() || b"-_.".contains(&b));
-            let Some(value) = rest.strip_prefix(b":").filter(|_| !name.is_empty()) else { break };
+            let Some(value) =
+                rest.strip_prefix(b":").filter(|value| !name.is_empty() && !matches!(value, [b',' | b';', ..]))
+            else {
+                break;
+            };
             if let Some(field) = FIELDS.iter().position(|field| name.eq_ignore_ascii_case(field.as_bytes())) {
                 headers.known |= 1 << field;
                 headers.is_mail_like |= name.iter().any(u8::is_ascii_uppercase) || value.contains(&b'@');

@@ -6,89 +6,19 @@ use crate::bytes::Bytes;
 use crate::detect::Detected;
 use crate::detect::catalog::code::{HANDLEBARS, JINJA, PHP, TWIG};
 use crate::detect::catalog::document::MARKDOWN;
+use crate::detect::catalog::image::SVG;
 use crate::detect::catalog::web::XHTML;
 use crate::detect::catalog::{HTML, XML};
 
 /// Elements that a page may start with. Any other is taken for XML.
+#[rustfmt::skip]
 const HTML_ELEMENTS: &[&str] = &[
-    "a",
-    "abbr",
-    "applet",
-    "article",
-    "aside",
-    "audio",
-    "b",
-    "base",
-    "blockquote",
-    "body",
-    "br",
-    "button",
-    "canvas",
-    "center",
-    "code",
-    "dd",
-    "details",
-    "dialog",
-    "div",
-    "dl",
-    "dt",
-    "em",
-    "embed",
-    "fieldset",
-    "figure",
-    "font",
-    "footer",
-    "form",
-    "frame",
-    "frameset",
-    "h1",
-    "h2",
-    "h3",
-    "h4",
-    "h5",
-    "h6",
-    "head",
-    "header",
-    "hr",
-    "i",
-    "iframe",
-    "img",
-    "input",
-    "label",
-    "li",
-    "link",
-    "main",
-    "marquee",
-    "meta",
-    "nav",
-    "noscript",
-    "object",
-    "ol",
-    "option",
-    "p",
-    "picture",
-    "pre",
-    "script",
-    "section",
-    "select",
-    "small",
-    "span",
-    "strong",
-    "style",
-    "sub",
-    "sup",
-    "table",
-    "tbody",
-    "td",
-    "template",
-    "textarea",
-    "th",
-    "thead",
-    "title",
-    "tr",
-    "u",
-    "ul",
-    "video",
+    "a", "abbr", "applet", "article", "aside", "audio", "b", "base", "blockquote", "body", "br", "button", "canvas",
+    "center", "code", "dd", "details", "dialog", "div", "dl", "dt", "em", "embed", "fieldset", "figcaption", "figure",
+    "font", "footer", "form", "frame", "frameset", "h1", "h2", "h3", "h4", "h5", "h6", "head", "header", "hr", "i",
+    "iframe", "img", "input", "label", "legend", "li", "link", "main", "marquee", "meta", "nav", "noscript", "object",
+    "ol", "option", "p", "picture", "pre", "script", "section", "select", "small", "span", "strong", "style", "sub",
+    "sup", "table", "tbody", "td", "template", "textarea", "tfoot", "th", "thead", "title", "tr", "u", "ul", "video",
 ];
 
 /// `text` is the start of the text, and `end` its last bytes in any encoding, if they were read.
@@ -104,6 +34,9 @@ pub(super) fn identify(prolog: &Prolog, text: &[u8], end: Option<&[u8]>) -> Opti
     match dialects::identify(root, doctype) {
         // Pages that name XHTML's namespace are served as HTML, unless they also declare themselves XML.
         Some(format) if *format == XHTML && !is_declared && !doctype.is_empty() => {}
+        Some(format) if *format == SVG && !is_declared && is_icon_in_page(text) => {
+            return Some(Detected::likely(&HTML, "HTML elements after an inline picture"));
+        }
         Some(format) if *format == XHTML || !has_html_doctype => {
             return Some(Detected::certain(format, "root element"));
         }
@@ -115,13 +48,27 @@ pub(super) fn identify(prolog: &Prolog, text: &[u8], end: Option<&[u8]>) -> Opti
     if is_declared {
         return Some(Detected::certain(&XML, "XML declaration"));
     }
-    if root.namespace().is_none() && HTML_ELEMENTS.iter().any(|name| root.name.eq_ignore_ascii_case(name.as_bytes())) {
+    if root.namespace().is_none() && is_html_element(root.name) {
         let holds_html = |found: &Detected| [&MARKDOWN, &JINJA, &TWIG, &HANDLEBARS].contains(&found.format);
-        let embedding = php(text).or_else(|| guess(text).filter(holds_html));
+        let guessed = guess(text).filter(holds_html);
+        let embedding = guessed.filter(|found| *found.format == MARKDOWN).or_else(|| php(text)).or(guessed);
         return Some(embedding.unwrap_or(Detected::likely(&HTML, "starts with an HTML element")));
     }
     let is_xml = root.namespace().is_some() || !doctype.is_empty() || end.is_none_or(|end| closes(root, end));
     is_xml.then(|| Detected::likely(&XML, "root element"))
+}
+
+fn is_html_element(name: &[u8]) -> bool {
+    HTML_ELEMENTS.iter().any(|known| name.eq_ignore_ascii_case(known.as_bytes()))
+}
+
+fn is_icon_in_page(text: &[u8]) -> bool {
+    let after_pictures = memchr::memmem::rfind(text, b"</svg>").map(|at| text.after(at + 6).trim_ascii_start());
+    let next =
+        after_pictures.and_then(|rest| rest.strip_prefix(b"<")).map(|tag| tag.span(|b| b.is_ascii_alphanumeric()).0);
+    next.is_some_and(|name| {
+        is_html_element(name) && ![&b"a"[..], b"script", b"style", b"title", b"font"].contains(&name)
+    })
 }
 
 fn php(text: &[u8]) -> Option<Detected> {

@@ -8,7 +8,7 @@ mod markup;
 pub(crate) mod program;
 mod prolog;
 
-use super::catalog::data::NDJSON;
+use super::catalog::data::{CSV, NDJSON};
 use super::catalog::{self, JSON, TEXT};
 use super::{BLOCK, Confidence, Detected, Extent, Format, Texture, fallback, language};
 use crate::bytes::Bytes;
@@ -73,7 +73,7 @@ impl Parsers {
         let marked = catalog::match_text(start)
             .map(|format| Detected::certain(format, "opening words"))
             .or_else(|| program::identify(start))
-            .or_else(|| markup::identify(&self.prolog, start, end))
+            .or_else(|| markup::identify(&self.prolog, start, end).filter(|found| !is_first_cell(*found, text, cut)))
             .or_else(|| mail::identify(start));
         if marked.is_some() || texture == Texture::Binary || self.sample.is_empty() {
             return marked;
@@ -84,6 +84,24 @@ impl Parsers {
         }
         Some(guess(text).or(table).unwrap_or(Detected::guess(&TEXT, "text with no known structure")))
     }
+}
+
+/// Whether the tag that suggested markup is only the start of a table, most of whose rows have none.
+fn is_first_cell(markup: Detected, text: &[u8], cut: bool) -> bool {
+    let lines = || text.upto(BLOCK).split(|&b| b == b'\n').filter(|line| !line.trim_ascii().is_empty());
+    markup.confidence != Confidence::Certain
+        && 2 * lines().filter(|line| line.contains(&b'<')).count() < lines().count()
+        && delimited::identify(text, cut).is_some_and(|table| table.confidence != Confidence::Guess)
+}
+
+/// Whether text that starts so is in a format that holds other text, such as JSON, HTML or Markdown.
+pub(super) fn can_quote(head: &[u8]) -> bool {
+    let mut parsers = Parsers::default();
+    parsers.feed(head, true);
+    let is_known = |found: Detected| found.confidence != Confidence::Guess || *found.format == CSV;
+    parsers.json.shape(false).is_some()
+        || head.holds(b"```")
+        || parsers.identify(Texture::Text, head.len() == BLOCK, None).is_some_and(is_known)
 }
 
 fn guess(text: &[u8]) -> Option<Detected> {

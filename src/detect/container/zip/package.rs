@@ -31,6 +31,8 @@ impl Part {
     }
 }
 
+const MACRO_TYPES: [&[u8]; 2] = [b"ms-office.vbaProject", b"macrosheet"];
+
 /// How many entries of one archive are read at most.
 const READS: u8 = 8;
 
@@ -143,7 +145,10 @@ impl Package {
         match part {
             Part::ContentTypes => {
                 self.main_part = main_part(content).or(self.main_part);
-                self.declares_macros |= content.holds(b"ms-office.vbaProject") || content.holds(b"macrosheet");
+                // Some writers list a default type for every extension that they know, used or not.
+                let is_macro_free = WITH_MACROS.iter().any(|(plain, _)| self.main_part == Some(plain));
+                let mut signs = MACRO_TYPES.iter().flat_map(|type_| memmem::find_iter(content, type_));
+                self.declares_macros |= signs.any(|at| !is_macro_free || !is_in_default(content, at));
             }
             Part::Mimetype => self.mimetype = zip_format(content.trim_ascii_start()),
             Part::OpenManifest => {
@@ -210,10 +215,19 @@ fn main_part(content_types: &[u8]) -> Option<&'static Format> {
     if content_types.holds(b"/theme/theme/themeManager.xml") {
         return Some(&office::THMX);
     }
-    memmem::find_iter(content_types, b".main").find_map(|end| {
-        let before = content_types.upto(end);
-        MAIN_PARTS.iter().find(|(name, _)| before.ends(name.as_bytes())).map(|&(_, format)| format)
-    })
+    let mut stated = memmem::find_iter(content_types, b".main").filter_map(|end| {
+        let (_, format) = MAIN_PARTS.iter().find(|(name, _)| content_types.upto(end).ends(name.as_bytes()))?;
+        Some((is_in_default(content_types, end), *format))
+    });
+    // The type of a named part outranks the default for an extension.
+    let first = stated.next()?;
+    Some([first].into_iter().chain(stated).find(|(is_default, _)| !is_default).unwrap_or(first).1)
+}
+
+/// Whether `at` lies in a `<Default>` element.
+fn is_in_default(content_types: &[u8], at: usize) -> bool {
+    let before = content_types.upto(at).after(at.saturating_sub(256));
+    memchr::memrchr(b'<', before).is_some_and(|start| before.has(start, b"<Default"))
 }
 
 /// The ZIP-based format whose name `text` starts with.
