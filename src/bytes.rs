@@ -120,7 +120,12 @@ impl Word {
 
     #[inline]
     pub(crate) fn equal_to(self, byte: u8) -> u64 {
-        Self(self.0 ^ (Self::ONES * u64::from(byte))).less_than(1)
+        self.xor(byte).less_than(1)
+    }
+
+    #[inline]
+    pub(crate) fn xor(self, byte: u8) -> Self {
+        Self(self.0 ^ (Self::ONES * u64::from(byte)))
     }
 }
 

@@ -81,20 +81,41 @@ pub(super) struct Json {
 impl Json {
     pub(super) fn feed(&mut self, mut text: &[u8]) {
         let mut state = self.state;
-        while let Some((&byte, rest)) = text.split_first().filter(|_| state != State::Failed) {
-            (state, text) = match (state, byte) {
-                (State::Key | State::KeyOrClose, b'"') => self.in_string(rest, true),
-                (State::Value | State::ValueOrClose, b'"') => self.in_string(rest, false),
-                (State::String, _) => self.in_string(text, self.in_key),
-                (State::CommaOrClose | State::Number(Number::Integer | Number::Fraction), b',') => {
-                    (self.after_comma(), rest)
+        while let Some((&byte, rest)) = text.split_first() {
+            (state, text) = match state {
+                State::Failed => break,
+                State::String => self.in_string(text, self.in_key),
+                State::Escape | State::Hex(_) | State::Literal(_) | State::Number(_) => {
+                    (self.in_token(state, byte), rest)
                 }
-                (State::Value, b'1'..=b'9') => (State::Number(Number::Integer), after_digits(rest)),
-                (State::Number(Number::Integer | Number::Fraction), b'0'..=b'9') => (state, after_digits(rest)),
-                _ => (self.step(state, byte), rest),
+                State::Key | State::KeyOrClose if byte == b'"' => match self.in_string(rest, true) {
+                    (State::Value, [byte, rest @ ..]) => self.at_token(State::Value, *byte, rest),
+                    other => other,
+                },
+                _ => self.at_token(state, byte, rest),
             };
         }
         self.state = state;
+    }
+
+    /// Reads as much as it can of the token that starts with `byte`, and the comma that usually follows at once.
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "each caller's branches then predict well")]
+    fn at_token<'a>(&mut self, state: State, byte: u8, rest: &'a [u8]) -> (State, &'a [u8]) {
+        let wants_value = matches!(state, State::Value | State::ValueOrClose);
+        let after = match byte {
+            b'"' if wants_value => self.in_string(rest, false),
+            b'1'..=b'9' if wants_value => (State::Number(Number::Integer), rest.span(|b| b.is_ascii_digit()).1),
+            b't' if wants_value && rest.starts_with(b"rue") => (State::CommaOrClose, rest.after(3)),
+            b'f' if wants_value && rest.starts_with(b"alse") => (State::CommaOrClose, rest.after(4)),
+            b'n' if wants_value && rest.starts_with(b"ull") => (State::CommaOrClose, rest.after(3)),
+            b' ' => (state, rest.span(|b| b == b' ').1),
+            _ => (self.between_tokens(state, byte), rest),
+        };
+        match after {
+            (State::CommaOrClose | State::Number(Number::Integer), [b',', rest @ ..]) => (self.after_comma(), rest),
+            other => other,
+        }
     }
 
     /// Reads a string up to its end or its next escape, with the colon that usually follows a key at once.
@@ -102,7 +123,8 @@ impl Json {
     #[expect(clippy::inline_always, reason = "each caller's branches then predict well")]
     fn in_string<'a>(&mut self, text: &'a [u8], is_key: bool) -> (State, &'a [u8]) {
         self.in_key = is_key;
-        let special = first_marked(text, |word| word.equal_to(b'"') | word.equal_to(b'\\') | word.less_than(b' '));
+        // Flipping one bit swaps the quote with the space, which puts it next to the control characters.
+        let special = first_marked(text, |word| word.xor(2).less_than(b' ' + 1) | word.equal_to(b'\\'));
         match text.after(special.unwrap_or(text.len())) {
             [] => (State::String, &[]),
             [b'"', b':', rest @ ..] if is_key => (State::Value, rest),
@@ -129,7 +151,7 @@ impl Json {
     }
 
     #[inline]
-    fn step(&mut self, state: State, byte: u8) -> State {
+    fn in_token(&mut self, state: State, byte: u8) -> State {
         match (state, byte) {
             (State::Escape, b'u') => State::Hex(4),
             (State::Escape, b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't') => State::String,
@@ -145,8 +167,7 @@ impl Json {
                 None if number.is_whole() => self.between_tokens(State::CommaOrClose, byte),
                 None => State::Failed,
             },
-            (State::Escape | State::Hex(_), _) => State::Failed,
-            _ => self.between_tokens(state, byte),
+            _ => State::Failed,
         }
     }
 
@@ -189,11 +210,6 @@ impl Json {
     }
 }
 
-#[inline]
-fn after_digits(text: &[u8]) -> &[u8] {
-    text.span(|b| b.is_ascii_digit()).1
-}
-
 /// JSON in `Shift_JIS`, GBK or Big5, where the second byte of a character may look like a backslash.
 pub(super) struct DoubleByteJson {
     pub(super) json: Json,
@@ -232,7 +248,7 @@ mod tests {
 
     #[rustfmt::skip]
     const TOKENS: &[&str] = &[
-        "{", "}", "[", "]", ",", ":", " ", "\"a\"", "\"k\":", "\"\\u00e9\\n\"", "\"\\x\"", "\"", "0", "12", "-",
+        "{", "}", "[", "]", ",", ":", " ", "\"a !#\"", "\"\t\"", "\"k\":", "\"\\u00e9\\n\"", "\"\\x\"", "\"", "0", "12", "-",
         ".5", "e+1", "true", "false", "null", "nul", "[]", "{}", "1,",
     ];
 
