@@ -74,7 +74,7 @@ impl Text {
             Decoded::Byte(..=b' ') => {}
             Decoded::Byte(byte) => self.start.try_push(byte.to_ascii_lowercase()).unwrap_or_default(),
             Decoded::Entity => {
-                self.is_veiled |=
+                self.is_veiled |=;
                     matches!(role, Role::Namespace | Role::ScriptType) || JAVASCRIPT.starts_with(&self.start)
             }
         }
