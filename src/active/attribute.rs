@@ -74,8 +74,8 @@ impl Text {
             Decoded::Byte(..=b' ') => {}
             Decoded::Byte(byte) => self.start.try_push(byte.to_ascii_lowercase()).unwrap_or_default(),
             Decoded::Entity => {
-                self.is_veiled |=;
-                    matches!(role, Role::Namespace | Role::ScriptType) || JAVASCRIPT.starts_with(&self.start)
+                let all_of_it_counts = matches!(role, Role::Namespace | Role::ScriptType);
+                self.is_veiled |= all_of_it_counts || JAVASCRIPT.starts_with(&self.start);
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Reading files and standard input, and streaming them to a call.
 
+use std::io::Read;
 use std::path::Path;
 
 use anyhow::Context;
@@ -30,7 +31,17 @@ pub async fn whole(path: &Path) -> anyhow::Result<Bytes> {
 }
 
 pub async fn chunks(path: &Path) -> anyhow::Result<Chunks> {
-    Ok(ReaderStream::with_capacity(open(path).await?, CHUNK).map_err(Into::into).boxed())
+    if path == "-" || !path.is_file() {
+        return Ok(ReaderStream::with_capacity(open(path).await?, CHUNK).map_err(Into::into).boxed());
+    }
+    // A regular file never keeps a reader waiting, and a thread's help would cost more than a small one's read.
+    let file = std::fs::File::open(path)?;
+    let read = move || {
+        let mut chunk = Vec::with_capacity(CHUNK);
+        let len = Read::take(&file, CHUNK as u64).read_to_end(&mut chunk)?;
+        Ok((len > 0).then(|| chunk.into()))
+    };
+    Ok(futures_util::stream::iter(std::iter::repeat_with(read).map_while(Result::transpose)).boxed())
 }
 
 /// Streams `first` and then the chunks to `call`. If a chunk cannot be read, the call is cancelled.

@@ -21,6 +21,7 @@ use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
+use tokio::runtime::Builder;
 
 #[derive(Parser)]
 #[command(version, about, after_help = "Exit status: 0 for success, 1 for a failed check, 2 for a usage or I/O error.")]
@@ -74,7 +75,9 @@ pub fn run() -> ExitCode {
 fn execute(command: Command) -> anyhow::Result<Exit> {
     // It fails only if a provider is installed already.
     let _ = crate::server::crypto().install_default();
-    let runtime = tokio::runtime::Runtime::new()?;
+    let mut runtime =
+        if matches!(command, Command::Serve(_)) { Builder::new_multi_thread() } else { Builder::new_current_thread() };
+    let runtime = runtime.enable_all().build()?;
     let exit = runtime.block_on(async {
         match command {
             Command::Serve(args) => serve::run(args).await,
