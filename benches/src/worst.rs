@@ -111,7 +111,7 @@ pub const CASES: &[Case] = &[
     ),
     whole("page nested to the limit", |len| repeat(&b"<span>".repeat(500), b"</a><hr>", len), scan_html),
     whole("page of ampersands", |len| repeat(b"<p>", b"&amp;", len), scan_html),
-    whole("page of new names", |len| numbered("", |n| format!("<br long-name-{}>", n % 60_000), len), scan_html),
+    whole("page of new names", |len| numbered("", |n| format!("<br long-name-{}>", n % 16_000), len), scan_html),
     whole(
         "false links",
         |len| repeat(b"", b"<http://http://a:", len),

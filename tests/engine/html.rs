@@ -85,6 +85,11 @@ fn a_page_that_clones_its_formatting_without_end_is_refused() {
 }
 
 #[test]
+fn a_page_with_too_many_different_long_names_is_refused() {
+    assert_eq!(limit(&(0..17_000).map(|n| format!("<br long-name-{n}>")).collect::<Vec<_>>().concat()), Some(16_384));
+}
+
+#[test]
 fn a_cancelled_scan_stops() {
     let options = HtmlOptions::default();
     options.cancelled.store(true, std::sync::atomic::Ordering::Relaxed);

@@ -20,7 +20,7 @@ use crate::report::{Capped, Diagnostic};
 const PIECE: usize = 2 * ATTRIBUTES;
 
 /// html5ever keeps names of eight bytes or more in one table of a fixed size, which slows as it fills.
-const LONG_NAMES: usize = 65_536;
+const LONG_NAMES: usize = 16_384;
 
 /// Stands between the tokenizer and the tree builder.
 struct Guard {
