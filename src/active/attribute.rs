@@ -65,11 +65,21 @@ struct Text {
     start: ArrayVec<u8, 40>,
     /// An entity stands where it could change a scheme, a type or a namespace.
     is_veiled: bool,
+    /// Read as markup, it has a script element or an attribute's value. Script needs one of the two.
+    may_hold_script: bool,
 }
 
 impl Text {
     fn push(&mut self, decoded: Decoded, role: Role) {
         match decoded {
+            Decoded::Byte(b'=') | Decoded::Entity if role == Role::Srcdoc => self.may_hold_script = true,
+            Decoded::Byte(byte) if role == Role::Srcdoc => {
+                if byte == b'<' {
+                    self.start.clear();
+                }
+                self.start.try_push(byte.to_ascii_lowercase()).unwrap_or_default();
+                self.may_hold_script |= self.start.as_slice() == b"<script";
+            }
             Decoded::Byte(b';') if role == Role::UrlList && !self.start.starts_with(JAVASCRIPT) => self.start.clear(),
             Decoded::Byte(..=b' ') => {}
             Decoded::Byte(byte) => self.start.try_push(byte.to_ascii_lowercase()).unwrap_or_default(),
@@ -85,7 +95,7 @@ impl Value {
     pub(super) fn start(&mut self, role: Role) {
         self.role = role;
         self.text.start.clear();
-        self.text.is_veiled = false;
+        (self.text.is_veiled, self.text.may_hold_script) = (false, false);
     }
 
     #[inline]
@@ -102,7 +112,8 @@ impl Value {
     fn is_decided(&self) -> bool {
         match self.role {
             Role::Inert => true,
-            Role::Handler | Role::Srcdoc => !self.text.start.is_empty(),
+            Role::Handler => !self.text.start.is_empty(),
+            Role::Srcdoc => self.text.may_hold_script,
             Role::Url => !JAVASCRIPT.starts_with(&self.text.start),
             Role::UrlList => false,
             Role::FrameUrl | Role::ScriptType | Role::Namespace => self.text.start.is_full(),
@@ -112,13 +123,13 @@ impl Value {
     /// Ends the value, and says how it carries script. XML's entities can stand for anything.
     pub(super) fn end(&mut self, has_entities: bool) -> Option<&'static str> {
         self.references.end(|decoded| self.text.push(decoded, self.role));
-        let Text { start, is_veiled } = &self.text;
+        let Text { start, is_veiled, .. } = &self.text;
         let is_veiled = *is_veiled && has_entities;
         match self.role {
             Role::Inert | Role::ScriptType | Role::Namespace => None,
-            Role::Handler | Role::Srcdoc if start.is_empty() && !is_veiled => None,
+            Role::Handler if start.is_empty() && !is_veiled => None,
             Role::Handler => Some("event handler attribute"),
-            Role::Srcdoc => Some("inline frame document in srcdoc"),
+            Role::Srcdoc => self.text.may_hold_script.then_some("inline frame document in srcdoc"),
             _ if start.starts_with(JAVASCRIPT) => Some("javascript: URL"),
             _ if is_veiled => Some("URL whose scheme an entity hides"),
             Role::FrameUrl => {
@@ -130,7 +141,7 @@ impl Value {
 
     /// For a script's `type`: no browser runs it. Some trim spaces that are not ASCII.
     pub(super) fn names_data_block(&self) -> bool {
-        let Text { start, is_veiled } = &self.text;
+        let Text { start, is_veiled, .. } = &self.text;
         let may_run = start.is_empty() || start.holds(b"script") || start.as_slice() == b"module" || !start.is_ascii();
         !may_run && !is_veiled && !start.is_full()
     }

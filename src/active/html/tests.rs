@@ -26,7 +26,8 @@ fn script_is_found_in_each_of_its_forms() {
         "<img src=x onerror=x",
         "<a href=' &#x6a;ava\tscript&colon;x'>",
         "<form action=&#00000000106avascript:x>",
-        "<iframe srcdoc='x'>",
+        "<iframe srcdoc='<p>&lt;&#83;cript>x'>",
+        "<iframe srcdoc='<img onerror&equals;x>'>",
         "<object data='data:image/svg+xml,x'>",
         "<svg><animate attributeName=href values='a;javascript:x'>",
         "<!--><script>x</script>",
@@ -49,6 +50,7 @@ fn what_only_looks_like_script_is_not_reported() {
         "<script type=application/ld+json>{\"a\": \"<img onerror=x>\"}</script>",
         "<scripts online=yes data-onload=x onclick=''>",
         "<a href='/javascript:x'></a onclick=x>",
+        "<iframe srcdoc='<p>Only words</p>'></iframe>",
         "<iframe src='data:image/png;base64,AAAA'></iframe>",
         &"<svg><title>icon</title><style>a>b{}</style><title/></svg>".repeat(50),
     ] {
