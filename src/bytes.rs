@@ -56,6 +56,11 @@ pub(crate) trait Bytes {
         self.after(start).eq_ignore_ascii_case(suffix)
     }
 
+    /// The bytes past a UTF-8 byte order mark, if they start with one.
+    fn without_bom(&self) -> &[u8] {
+        self.after(if self.has(0, b"\xEF\xBB\xBF") { 3 } else { 0 })
+    }
+
     /// Where `needle` first occurs.
     fn find(&self, needle: &[u8]) -> Option<usize> {
         memchr::memmem::find(self.after(0), needle)

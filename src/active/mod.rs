@@ -19,8 +19,9 @@ pub(crate) use markup::Syntaxes;
 use crate::browser::{Outcome, Prediction};
 use crate::bytes::Bytes;
 use crate::charset::xml_declaration;
-use crate::detect::catalog::code::{BATCH, HANDLEBARS, JINJA, PHP, TWIG};
+use crate::detect::catalog::code::{BATCH, HTML_TEMPLATES, PHP};
 use crate::detect::catalog::{COMPOUND, HTML, PDF, XML, ZIP};
+use crate::detect::text::may_open_with_tag;
 use crate::detect::text::program::interpreter;
 use crate::detect::{Category, Confidence, Detection, Extent, Format, Nature, Texture};
 use embedded::EmbeddedScanner;
@@ -81,7 +82,7 @@ impl Scanner {
             findings.add(ActiveKind::Script, "later parts of a multipart stream, taken for script", None);
         }
         if let Some(markup) = self.markup {
-            let (is_xml, is_html) = (format.is_a(&XML), [&HTML, &HANDLEBARS, &JINJA, &TWIG].contains(&format));
+            let (is_xml, is_html) = (format.is_a(&XML), *format == HTML || HTML_TEMPLATES.contains(&format));
             findings.append(
                 markup.finish(Syntaxes { html: self.rendered.html || is_html, xml: self.rendered.xml || is_xml }),
             );
@@ -91,7 +92,7 @@ impl Scanner {
         }
         if let Some(embedded) = self.embedded {
             findings.append(embedded.finish());
-        } else if matches!(format.category(), Category::Audio | Category::Video | Category::Font) || format.is_a(&PDF) {
+        } else if format.is_media() || format.category() == Category::Font || format.is_a(&PDF) {
             embedded::find_appended_zip(extent.tail, extent.size, &mut findings);
         }
         findings
@@ -100,8 +101,8 @@ impl Scanner {
 
 /// The syntaxes that content with no binary signature may turn out to be in.
 fn apparent_syntaxes(head: &[u8], texture: Texture) -> Syntaxes {
-    let start = head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(head).trim_ascii_start();
-    let may_be_markup = matches!(start, [] | [b'<', ..]) || matches!(texture, Texture::Utf16(_));
+    let start = head.without_bom().trim_ascii_start();
+    let may_be_markup = may_open_with_tag(head) || matches!(texture, Texture::Utf16(_));
     Syntaxes {
         html: (may_be_markup || (texture == Texture::Text && memchr::memchr(b'<', head).is_some()))
             && !start.starts_with(b"<?xml"),

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::multipart::{self, Part};
-use super::{Browser::Firefox, IMAGES, MEDIA, Outcome, Prediction, is_downloaded_text};
+use super::{Browser::Firefox, IMAGES, MEDIA, Outcome, Prediction, header_bytes, is_downloaded_text};
 use crate::bytes::Bytes;
 use crate::detect::BLOCK;
 use crate::mime::syntax::{TAB_OR_SPACE, collect};
@@ -118,6 +118,7 @@ fn media_signature(head: &[u8]) -> Option<&'static str> {
     })
 }
 
+/// Laxer than the detector's: any sampling rate will do.
 fn adts_frame_len(bytes: &[u8]) -> Option<usize> {
     let len = (bytes.be32(3)? >> 13) & 0x1FFF;
     (bytes.be16(0)? & 0xFFF6 == 0xFFF0 && len >= 7).then_some(len as usize)
@@ -176,8 +177,7 @@ fn as_utf8(value: &str) -> Cow<'_, str> {
     if value.is_ascii() {
         return value.into();
     }
-    let bytes: Vec<u8> = value.chars().map(|c| u8::try_from(c).unwrap_or(u8::MAX)).collect();
-    String::from_utf8_lossy(&bytes).into_owned().into()
+    String::from_utf8_lossy(&header_bytes(value)).into_owned().into()
 }
 
 /// Each part replaces the one before, unless the stream as a whole was `sniffed` as media.

@@ -115,6 +115,11 @@ impl Browser {
     }
 }
 
+/// Each character of a header stands for a byte.
+fn header_bytes(value: &str) -> Vec<u8> {
+    value.chars().map(|c| u8::try_from(c).unwrap_or(u8::MAX)).collect()
+}
+
 /// The types that both browsers show as a picture.
 const IMAGES: &[&str] = &[
     "image/apng",

@@ -2,14 +2,14 @@
 
 use std::borrow::Cow;
 
+use super::header_bytes;
 use crate::bytes::Bytes;
 
 /// The parts that start in `head`. `None` if the header names no boundary.
 ///
 /// The dashes before a boundary are optional, and so it may find a part too many, but never too few.
 pub(super) fn parts<'a>(content_type: &str, head: &'a [u8]) -> Option<impl Iterator<Item = Part<'a>> + use<'a>> {
-    // Each character of a header stands for a byte.
-    let boundary: Vec<u8> = boundary(content_type)?.chars().map(|c| u8::try_from(c).unwrap_or(u8::MAX)).collect();
+    let boundary = header_bytes(boundary(content_type)?);
     let ends = memchr::memchr2_iter(b'\r', b'\n', head).filter(move |&at| head.upto(at).ends_with(&boundary));
     Some(ends.map(|at| Part::parse(head.after(at))))
 }

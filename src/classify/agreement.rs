@@ -4,7 +4,7 @@ use encoding_rs::Encoding;
 
 use crate::bytes::Bytes;
 use crate::charset::is_utf16;
-use crate::detect::catalog::code::{HANDLEBARS, JINJA, PHP, TWIG};
+use crate::detect::catalog::code::{HTML_TEMPLATES, PHP};
 use crate::detect::catalog::data::{CSV, NDJSON};
 use crate::detect::catalog::document::MARKDOWN;
 use crate::detect::catalog::office::OOXML;
@@ -138,14 +138,14 @@ impl Content<'_> {
         } else if *format == COMPOUND && self.detection.contents.encryption.is_some() {
             named.is_a(&OOXML) || named.is_a(&COMPOUND)
         } else {
-            let shares_container = is_media(format) && format.parents().any(|container| named.is_a(container));
+            let shares_container = format.is_media() && format.parents().any(|container| named.is_a(container));
             (named.is_a(format) && (named.is_unmarked() || !is_certain)) || (shares_container && !is_certain)
         }
     }
 
     fn text_fits(&self, named: &'static Format, Detected { format, confidence, .. }: Detected) -> bool {
         let is_certain = confidence == Confidence::Certain;
-        let is_template = [&PHP, &JINJA, &TWIG, &HANDLEBARS].contains(&named);
+        let is_template = *named == PHP || HTML_TEMPLATES.contains(&named);
         if *format == TEXT && *named == PEM {
             // RFC 7468 allows any text before the first block.
             self.extent.head.holds(b"\n-----BEGIN ")
@@ -153,7 +153,7 @@ impl Content<'_> {
             let is_json = [&JSON, &NDJSON].contains(&named);
             (named.is_unmarked() && named.parents().all(Format::is_unmarked)) || (is_json && self.opens_like_json())
         } else if confidence == Confidence::Guess {
-            named.category() != Category::Image && !is_media(named)
+            named.category() != Category::Image && !named.is_media()
         } else if format.category() == Category::Code {
             // One language's first line often starts another, as `#!/bin/sh` does Tcl.
             named.is_unmarked() && matches!(named.category(), Category::Code | Category::Web | Category::Document)
@@ -192,13 +192,9 @@ impl Content<'_> {
         match label.split_once('/').unwrap_or_default().0 {
             "text" => self.is_text() || format.is_text() || (is_unknown && self.may_be_text()),
             "image" => is_unknown || format.category() == Category::Image,
-            "audio" | "video" => is_unknown || is_media(format),
+            "audio" | "video" => is_unknown || format.is_media(),
             "font" => is_unknown || format.category() == Category::Font,
             _ => true,
         }
     }
-}
-
-fn is_media(format: &Format) -> bool {
-    matches!(format.category(), Category::Audio | Category::Video)
 }

@@ -6,7 +6,7 @@ use super::Agreement;
 use crate::charset::{Charset, CharsetSource};
 use crate::detect::catalog::image::{AVIF, BMP, GIF, ICO, JPEG, JPEG_XL, PNG, WEBP};
 use crate::detect::catalog::{JSON, PDF, TEXT};
-use crate::detect::{Category, Confidence, Detected, Format};
+use crate::detect::{Confidence, Detected, Format};
 
 /// The headers to serve content with. They are safe whether or not anything active was found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,7 +41,7 @@ impl Serving {
         let is_guess =
             detected.confidence == Confidence::Guess && !matches!(agreement, Agreement::Exact | Agreement::Alias);
         let format = if is_guess && detected.format.is_text() { &TEXT } else { detected.format };
-        let is_media = matches!(format.category(), Category::Audio | Category::Video) && !format.may_carry();
+        let is_media = format.is_media() && !format.may_carry();
         let mut content_disposition =
             String::from(if is_media || is_safe_to_show(format) { "inline" } else { "attachment" });
         if let Some(filename) = filename {

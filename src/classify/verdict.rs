@@ -6,6 +6,7 @@ use super::{Agreement, Options};
 use crate::active::{ActiveKind, Findings};
 use crate::browser::Prediction;
 use crate::detect::catalog::{BINARY, ZIP};
+use crate::detect::text::may_open_with_tag;
 use crate::detect::{Catalog, Confidence, Detection};
 use crate::mime::{Declared, MimeType};
 
@@ -116,9 +117,7 @@ impl Case<'_> {
     fn may_hide_more(&self) -> bool {
         let Detection { detected, built_in, .. } = self.content.detection;
         let may_carry = detected.format.may_carry() || built_in.format.may_carry() || *built_in.format == ZIP;
-        let head = self.content.extent.head;
-        let start = head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(head).trim_ascii_start();
-        let is_before_root = built_in.confidence == Confidence::Guess && matches!(start, [] | [b'<', ..]);
+        let is_before_root = built_in.confidence == Confidence::Guess && may_open_with_tag(self.content.extent.head);
         !self.content.extent.complete && (may_carry || is_before_root || self.is_rendered())
     }
 

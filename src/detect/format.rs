@@ -154,6 +154,10 @@ impl Format {
         self.is_a(&super::catalog::TEXT)
     }
 
+    pub(crate) fn is_media(&self) -> bool {
+        matches!(self.category, Category::Audio | Category::Video)
+    }
+
     pub(crate) fn is_unmarked(&self) -> bool {
         self.unmarked
     }

@@ -2,10 +2,8 @@
 
 use data_url::DataUrl;
 
-use super::DocumentError;
+use super::{DocumentError, HEADER_BYTES};
 use crate::mime::Declared;
-
-const TYPE_BYTES: usize = 16 * 1024;
 
 /// The label and the content in a data: URL, ready for a [`Classifier`](crate::Classifier).
 ///
@@ -14,8 +12,8 @@ const TYPE_BYTES: usize = 16 * 1024;
 /// If `url` is no data: URL, its base64 is broken, or its type is over 16 KiB.
 pub fn decode_data_url(url: &str) -> Result<(Declared, Vec<u8>), DocumentError> {
     // Its type is the value of a header, and has that limit.
-    if url.find(',').is_some_and(|comma| comma > TYPE_BYTES) {
-        return Err(DocumentError::Limit { limit: TYPE_BYTES, what: "bytes in a data: URL's type" });
+    if url.find(',').is_some_and(|comma| comma > HEADER_BYTES) {
+        return Err(DocumentError::Limit { limit: HEADER_BYTES, what: "bytes in a data: URL's type" });
     }
     // The crate takes any text after `data:`, but `data://` starts an authority, which can be invalid.
     let before_comma = url.split(',').next().unwrap_or_default();

@@ -13,6 +13,9 @@ pub use links::{Links, Segment, find_links};
 pub use multipart::{Multipart, Part};
 pub use text::{DecodedText, Normalization, decode_text};
 
+/// The limit on a header's value, and so on a type or on headers that a document holds.
+const HEADER_BYTES: usize = 16 * 1024;
+
 /// Why a document gets no answer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]

@@ -2,13 +2,12 @@
 
 use memchr::memmem::Finder;
 
-use super::{DocumentError, part_headers};
+use super::{DocumentError, HEADER_BYTES, part_headers};
 use crate::bytes::Bytes;
 use crate::classify::{Classification, Classifier, Options};
 use crate::mime::MimeType;
 
 const PARTS: usize = 1024;
-const HEADER_BYTES: usize = 16 * 1024;
 const HEADER_VALUES: usize = 64;
 /// RFC 2046 allows 70, and some libraries write a few more.
 const BOUNDARY_BYTES: usize = 256;

@@ -72,7 +72,7 @@ impl Engine {
             let _held = held;
             work()
         });
-        task.await.map_err(|_| Status::internal("the call failed because of a fault in mimewise"))
+        task.await.map_err(|_| convert::panicked())
     }
 }
 

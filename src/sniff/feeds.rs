@@ -3,7 +3,7 @@
 use crate::bytes::Bytes;
 
 pub(super) fn feed(header: &[u8]) -> Option<&'static str> {
-    let mut rest = header.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(header);
+    let mut rest = header.without_bom();
     loop {
         let tag = rest.trim_ascii_start().strip_prefix(b"<")?;
         rest = match tag {

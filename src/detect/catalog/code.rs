@@ -70,3 +70,6 @@ formats! { Code:
             starts(b"--- ").and(text::unified_diff),
         ]);
 }
+
+/// The template languages whose text is mostly HTML.
+pub(crate) static HTML_TEMPLATES: [&Format; 3] = [&HANDLEBARS, &JINJA, &TWIG];

@@ -109,7 +109,7 @@ impl Catalog {
     /// The operator's format whose signature `head` has.
     pub(super) fn match_custom(&self, head: &[u8]) -> Option<&'static Format> {
         let custom = self.custom.as_ref()?;
-        let text = head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(head);
+        let text = head.without_bom();
         let found = custom.binary.find(head, |_, _| true).or_else(|| custom.text.find(text, |_, _| true));
         found.map(|(format, _)| format)
     }

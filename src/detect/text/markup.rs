@@ -4,7 +4,7 @@ use super::prolog::{Prolog, Root};
 use super::{dialects, guess};
 use crate::bytes::Bytes;
 use crate::detect::Detected;
-use crate::detect::catalog::code::{HANDLEBARS, JINJA, PHP, TWIG};
+use crate::detect::catalog::code::{HTML_TEMPLATES, PHP};
 use crate::detect::catalog::document::MARKDOWN;
 use crate::detect::catalog::image::SVG;
 use crate::detect::catalog::web::XHTML;
@@ -49,7 +49,7 @@ pub(super) fn identify(prolog: &Prolog, text: &[u8], end: Option<&[u8]>) -> Opti
         return Some(Detected::certain(&XML, "XML declaration"));
     }
     if root.namespace().is_none() && is_html_element(root.name) {
-        let holds_html = |found: &Detected| [&MARKDOWN, &JINJA, &TWIG, &HANDLEBARS].contains(&found.format);
+        let holds_html = |found: &Detected| *found.format == MARKDOWN || HTML_TEMPLATES.contains(&found.format);
         let guessed = guess(text).filter(holds_html);
         let embedding = guessed.filter(|found| *found.format == MARKDOWN).or_else(|| php(text)).or(guessed);
         return Some(embedding.unwrap_or(Detected::likely(&HTML, "starts with an HTML element")));

@@ -51,7 +51,7 @@ struct Parsers {
 
 impl Parsers {
     fn feed(&mut self, text: &[u8], is_utf8: bool) {
-        let body = if self.sample.is_empty() { without_bom(text) } else { text };
+        let body = if self.sample.is_empty() { text.without_bom() } else { text };
         if !is_utf8 {
             self.double_byte_json.get_or_insert_with(|| DoubleByteJson::after(&self.json)).feed(body);
         }
@@ -68,7 +68,7 @@ impl Parsers {
 
     /// The format by everything but the grammar of JSON. `end` is the end of the text, if it was read.
     fn identify(&self, texture: Texture, cut: bool, end: Option<&[u8]>) -> Option<Detected> {
-        let text = without_bom(&self.sample);
+        let text = self.sample.without_bom();
         let start = text.trim_ascii_start();
         let marked = catalog::match_text(start)
             .map(|format| Detected::certain(format, "opening words"))
@@ -108,8 +108,9 @@ fn guess(text: &[u8]) -> Option<Detected> {
     Some(Detected::guess(catalog::built_in(language::guess(text)?)?, "statistics of its words and lines"))
 }
 
-fn without_bom(text: &[u8]) -> &[u8] {
-    text.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(text)
+/// Whether content that starts so could yet open with a tag.
+pub(crate) fn may_open_with_tag(head: &[u8]) -> bool {
+    matches!(head.without_bom().trim_ascii_start(), [] | [b'<', ..])
 }
 
 impl TextReader {

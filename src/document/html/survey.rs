@@ -6,13 +6,10 @@ use url::Url;
 use super::tree::{Element, Id, Tree};
 use super::{PageScript, TypedReference};
 use crate::active::{ActiveKind, Findings, script_in_attribute};
-use crate::document::{AnswerSize, DocumentError};
+use crate::document::{AnswerSize, DocumentError, HEADER_BYTES};
 use crate::mime::Inspection;
 use crate::report::{Capped, Diagnostic};
 use crate::script::{ScriptElement, ScriptKind};
-
-/// The longest `type` that is inspected, as for a header's value.
-const TYPE_BYTES: usize = 16 * 1024;
 
 #[derive(Default)]
 pub(super) struct Survey {
@@ -20,7 +17,7 @@ pub(super) struct Survey {
     pub(super) typed_references: Vec<TypedReference>,
     pub(super) findings: Findings,
     pub(super) size: AnswerSize,
-    pub(super) base: Option<Url>,
+    base: Option<Url>,
 }
 
 impl Survey {
@@ -83,8 +80,8 @@ impl Survey {
             _ => return Ok(()),
         };
         let Some(type_) = node.attribute("type") else { return Ok(()) };
-        if type_.len() > TYPE_BYTES {
-            return Err(DocumentError::Limit { limit: TYPE_BYTES, what: "bytes in a type attribute" });
+        if type_.len() > HEADER_BYTES {
+            return Err(DocumentError::Limit { limit: HEADER_BYTES, what: "bytes in a type attribute" });
         }
         let diagnostics = type_diagnostics(element, type_).map(|diagnostic| on_line(diagnostic, node.line));
         self.size.add(AnswerSize::ENTRY * (1 + diagnostics.len()) + type_.len())?;

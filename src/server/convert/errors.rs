@@ -1,4 +1,4 @@
-//! The statuses of broken calls and of calls past a fixed limit.
+//! The statuses of broken calls, of calls past a fixed limit, and of faults.
 
 use std::fmt::Display;
 
@@ -13,6 +13,10 @@ pub fn invalid(field: &str, cause: impl Display) -> Status {
 
 pub fn fixed_limit(field: &str, limit: usize, what: &str) -> Status {
     Status::resource_exhausted(format!("{field}: the fixed limit of {limit} {what} was exceeded"))
+}
+
+pub fn panicked() -> Status {
+    Status::internal("the call failed because of a fault in mimewise")
 }
 
 pub fn document_error(error: DocumentError) -> Status {

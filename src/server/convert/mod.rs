@@ -5,7 +5,7 @@ mod errors;
 mod replies;
 mod requests;
 
-pub use errors::{ReplySize, document_error, fixed_limit, invalid};
+pub use errors::{ReplySize, document_error, fixed_limit, invalid, panicked};
 pub use requests::{
     BATCH_SIZE, check_header, declared, destination, element, html_options, non_empty, normalization, only_content,
     options, parameters, total_size,
