@@ -152,6 +152,10 @@ pub(crate) fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
+pub(crate) fn is_utf16(encoding: &'static Encoding) -> bool {
+    encoding == encoding_rs::UTF_16LE || encoding == encoding_rs::UTF_16BE
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -6,7 +6,7 @@ mod prescan;
 
 use encoding_rs::Encoding;
 
-pub(crate) use detection::{Evidence, unmarked_utf16};
+pub(crate) use detection::{Evidence, is_utf16, unmarked_utf16};
 pub(crate) use locale::Locale;
 pub(crate) use prescan::{attribute, prescan, xml_declaration};
 
@@ -110,10 +110,6 @@ impl Charset {
 /// <https://fetch.spec.whatwg.org/#legacy-extract-an-encoding>
 pub(crate) fn declared_encoding(mime: &MimeType<'_>) -> Option<&'static Encoding> {
     Encoding::for_label(mime.parameter("charset")?.as_bytes())
-}
-
-pub(crate) fn is_utf16(encoding: &'static Encoding) -> bool {
-    encoding == encoding_rs::UTF_16LE || encoding == encoding_rs::UTF_16BE
 }
 
 /// Turns a stream in some encoding into UTF-8, piece by piece.
