@@ -1,6 +1,7 @@
 //! Chromium.
 
-use super::{Browser::Chromium, IMAGES, MEDIA, Outcome, Prediction, is_downloaded_text};
+use super::prediction::{Browser::Chromium, Outcome, Prediction};
+use super::viewers::{IMAGES, MEDIA, is_downloaded_text};
 use crate::bytes::Bytes;
 use crate::mime::syntax::{TAB_OR_SPACE, collect, is_token};
 use crate::mime::{Declared, Group, is_javascript_essence, split_list};

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::multipart::{self, Part};
-use super::{Browser::Firefox, IMAGES, MEDIA, Outcome, Prediction, header_bytes, is_downloaded_text};
+use super::multipart::{self, Part, header_bytes};
+use super::prediction::{Browser::Firefox, Outcome, Prediction};
+use super::viewers::{IMAGES, MEDIA, is_downloaded_text};
 use crate::bytes::Bytes;
 use crate::detect::BLOCK;
 use crate::mime::syntax::{TAB_OR_SPACE, collect};

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use super::header_bytes;
 use crate::bytes::Bytes;
 
 /// The parts that start in `head`. `None` if the header names no boundary.
@@ -54,4 +53,9 @@ impl<'a> Part<'a> {
 fn split_line(bytes: &[u8]) -> (&[u8], &[u8]) {
     let (line, rest) = bytes.span(|b| b != b'\r' && b != b'\n');
     (line, rest.strip_prefix(b"\r\n").unwrap_or(rest.after(1)))
+}
+
+/// Each character of a header stands for a byte.
+pub(super) fn header_bytes(value: &str) -> Vec<u8> {
+    value.chars().map(|c| u8::try_from(c).unwrap_or(u8::MAX)).collect()
 }

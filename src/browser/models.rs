@@ -1,0 +1,50 @@
+//! Puts each question to the model of the browser that is asked about.
+
+use super::prediction::{Browser, Prediction};
+use super::{chromium, firefox};
+use crate::mime::{Declared, MimeType};
+use crate::script::{Destination, Expectation, ScriptElement, ScriptKind};
+
+impl Browser {
+    pub(crate) const ALL: [Self; 2] = [Self::Chromium, Self::Firefox];
+
+    /// The major version that the model describes.
+    #[must_use]
+    pub fn version(self) -> &'static str {
+        match self {
+            Self::Chromium => chromium::VERSION,
+            Self::Firefox => firefox::VERSION,
+        }
+    }
+
+    pub(crate) fn navigate(self, declared: &Declared, head: &[u8]) -> Prediction {
+        match self {
+            Self::Chromium => chromium::navigate(declared, head),
+            Self::Firefox => firefox::navigate(declared, head),
+        }
+    }
+
+    pub(crate) fn script_kind(self, element: &ScriptElement) -> ScriptKind {
+        match self {
+            Self::Chromium => chromium::script_kind(element),
+            Self::Firefox => firefox::script_kind(element),
+        }
+    }
+
+    /// Whether the response's headers let it take effect.
+    pub(crate) fn loads(self, response: &Declared, destination: Destination, kind: ScriptKind) -> bool {
+        let (essence, expectation) = match self {
+            Self::Chromium if destination == Destination::Worker => (chromium::essence(response), Expectation::Lenient),
+            Self::Chromium => (chromium::essence(response), destination.expectation(kind)),
+            Self::Firefox => (firefox::essence(response), destination.expectation(kind)),
+        };
+        // Both take this name for no type at all, and both match the CSV type by its prefix.
+        let essence = if essence == firefox::UNKNOWN { "" } else { &essence };
+        let blocked = match expectation {
+            Expectation::Lenient => essence.starts_with("text/csv"),
+            Expectation::Json => MimeType::parse(essence).is_none(),
+            _ => false,
+        };
+        !blocked && expectation.refusal(essence, response.nosniff()).is_none()
+    }
+}

@@ -1,0 +1,62 @@
+//! The browsers, and what is predicted of each.
+
+use std::borrow::Cow;
+
+/// A browser that is modelled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Browser {
+    /// Chromium, and so Chrome and Edge.
+    Chromium,
+    /// Firefox.
+    Firefox,
+}
+
+/// What a browser makes of a response that it navigates to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// An HTML document.
+    Html,
+    /// An XML document, such as SVG or XHTML.
+    Xml,
+    /// Text.
+    Text,
+    /// The picture viewer.
+    Image,
+    /// The audio and video player.
+    Media,
+    /// The PDF viewer.
+    Pdf,
+    /// A download.
+    Download,
+    /// Something else, such as an error page.
+    Other,
+}
+
+/// What one browser does with a response.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// Which browser.
+    pub browser: Browser,
+    /// What it shows.
+    pub outcome: Outcome,
+    /// `document.contentType`, where there is a document that a page could read.
+    pub content_type: Option<Cow<'static, str>>,
+    /// The response becomes a document in which script would run, if it has any.
+    pub can_run_script: bool,
+    /// A `multipart/x-mixed-replace` stream may hold documents that one scan of it does not cover.
+    pub(crate) has_later_documents: bool,
+}
+
+impl Prediction {
+    pub(super) fn document(browser: Browser, outcome: Outcome, content_type: impl Into<Cow<'static, str>>) -> Self {
+        let can_run_script = matches!(outcome, Outcome::Html | Outcome::Xml);
+        Self { browser, outcome, content_type: Some(content_type.into()), can_run_script, has_later_documents: false }
+    }
+
+    pub(super) fn without_document(browser: Browser, outcome: Outcome) -> Self {
+        Self { browser, outcome, content_type: None, can_run_script: false, has_later_documents: false }
+    }
+}
