@@ -9,7 +9,7 @@ use html5ever::tokenizer::{BufferQueue, Tag, Token, TokenSink, TokenSinkResult, 
 use html5ever::tree_builder::{TreeBuilder, TreeBuilderOpts, TreeSink, create_element};
 use html5ever::{LocalName, QualName, TokenizerResult};
 
-use super::HtmlOptions;
+use super::options::HtmlOptions;
 use super::tree::{ATTRIBUTES, Builder, Id, TOO_MANY_ATTRIBUTES, Tree};
 use crate::bytes::Bytes;
 use crate::charset::attribute;
