@@ -12,13 +12,13 @@ use tokio::sync::Semaphore;
 use tonic::body::Body;
 use tonic::{Code, Status};
 
-use super::Limits;
 use super::budget::Budget;
 use super::call::{Call, metered, send_reply};
 use super::connection::Connection;
 use super::convert;
 use super::methods::{Method, Service, UNKNOWN};
 use super::routes::Routes;
+use super::settings::Limits;
 use super::telemetry::Telemetry;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");

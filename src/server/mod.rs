@@ -1,4 +1,4 @@
-//! The gRPC server: from a socket through [`gateway`] to the handlers, and its orderly end.
+//! The server: from a socket through [`gateway`] to the handlers, and its orderly end.
 
 mod admin;
 mod budget;
@@ -15,9 +15,11 @@ mod methods;
 mod metrics;
 mod mime_service;
 mod routes;
+mod serve;
 mod settings;
 mod telemetry;
 mod tls;
+mod transport;
 mod unvectored;
 
 #[allow(clippy::pedantic, clippy::unwrap_used, reason = "generated code")]
@@ -25,94 +27,6 @@ mod stubs {
     include!(concat!(env!("OUT_DIR"), "/server/mimewise.v1.rs"));
 }
 
-use std::convert::Infallible;
-use std::sync::Arc;
-
-use mimewise::Catalog;
-use tokio::signal::unix::{SignalKind, signal};
-use tokio_util::sync::CancellationToken;
-use tokio_util::task::TaskTracker;
-use tonic::body::Body;
-use tonic_health::ServingStatus;
-use tonic_health::server::HealthReporter;
-use tower::util::BoxCloneService;
-
-use connection::Connection;
-use gateway::Gateway;
-use listener::{Address, Listener};
-use methods::Service;
-use routes::Routes;
-use settings::Limits;
+pub use serve::{in_process, serve};
 pub use settings::{Settings, timeout};
-use telemetry::Telemetry;
 pub use tls::crypto;
-
-/// Serves until SIGTERM or SIGINT, and then until the calls under way are done.
-pub async fn serve(settings: Settings, catalog: Catalog) -> anyhow::Result<()> {
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-    let tls = tls::watch(&settings)?;
-    let listener = Listener::bind(&settings.listen).await?;
-    let admin = Listener::bind(&Address::Tcp(settings.metrics_listen)).await?;
-
-    let (telemetry, health) = (Arc::new(Telemetry::new()?), HealthReporter::new());
-    let formats = catalog.formats().count();
-    let routes = Routes::new(catalog, Arc::clone(&telemetry), health.clone())?;
-    let gateway = Arc::new(Gateway::new(settings.limits, routes, Arc::clone(&telemetry)));
-    report_health(&health, ServingStatus::Serving).await;
-    let version = env!("CARGO_PKG_VERSION");
-    let (listen, metrics) = (&listener.address, &admin.address);
-    tracing::info!(%listen, %metrics, tls = tls.is_some(), formats, version, "serving");
-    let (stopping, closing) = (CancellationToken::new(), CancellationToken::new());
-    tokio::spawn(admin::serve(admin, telemetry, stopping.clone()));
-
-    let connections = TaskTracker::new();
-    let accept = async {
-        loop {
-            let socket = listener.accept().await;
-            let connection = Connection { closing: closing.child_token(), calls: TaskTracker::new() };
-            let tls = tls.as_ref().map(|current| current.borrow().clone());
-            connections.spawn(connection.serve(socket, tls, Arc::clone(&gateway), settings.max_connection_age));
-        }
-    };
-    let stop = async {
-        tokio::select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
-        }
-        tracing::info!("shutting down");
-        stopping.cancel();
-        report_health(&health, ServingStatus::NotServing).await;
-        tokio::time::sleep(settings.shutdown_delay).await;
-    };
-    tokio::select! {
-        () = accept => {}
-        () = stop => {}
-    }
-
-    drop(listener);
-    closing.cancel();
-    connections.close();
-    if tokio::time::timeout(settings.drain_timeout, connections.wait()).await.is_err() {
-        tracing::warn!(connections = connections.len(), "calls were cut off at --drain-timeout");
-    }
-    Ok(())
-}
-
-async fn report_health(health: &HealthReporter, status: ServingStatus) {
-    for service in ["", Service::Mime.name(), Service::Document.name()] {
-        health.set_service_status(service, status).await;
-    }
-}
-
-/// The services as a client's transport, for the command line's calls without a server.
-pub fn in_process(
-    catalog: Catalog,
-) -> anyhow::Result<BoxCloneService<http::Request<Body>, http::Response<Body>, Infallible>> {
-    let telemetry = Arc::new(Telemetry::new()?);
-    let routes = Routes::new(catalog, Arc::clone(&telemetry), HealthReporter::new())?;
-    let gateway = Arc::new(Gateway::new(Limits::IN_PROCESS, routes, telemetry));
-    Ok(BoxCloneService::new(tower::service_fn(move |request| {
-        let gateway = Arc::clone(&gateway);
-        async move { Ok(gateway.handle(request, &Connection::default()).await) }
-    })))
-}

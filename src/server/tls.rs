@@ -12,7 +12,7 @@ use rustls::{RootCertStore, ServerConfig};
 use tokio::sync::watch;
 use tokio_rustls::TlsAcceptor;
 
-use super::Settings;
+use super::settings::Settings;
 
 /// Kubernetes rotates a Secret by swapping a link, which is simpler to poll for than to watch.
 const POLL: Duration = Duration::from_secs(1);

@@ -13,7 +13,7 @@ use tokio_util::task::TaskTracker;
 use tonic::Status;
 use tonic::body::Body;
 
-use super::Call;
+use super::state::Call;
 
 /// A reply of at most this size is handed to the connection whole.
 const PIECE: usize = 64 * 1024;

@@ -9,7 +9,7 @@ use http_body_util::{BodyExt, StreamBody};
 use tonic::Status;
 use tonic::body::Body;
 
-use super::Call;
+use super::state::Call;
 use crate::server::methods::{Method, Shape};
 
 /// A flag and a 32-bit length stand before each message.
