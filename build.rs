@@ -24,7 +24,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .build_client(false)
         .out_dir(out.join("server"))
         .extern_path(".mimewise.v1", "crate::proto")
-        .codec_path("crate::server::codec::CountingCodec")
+        .codec_path("crate::server::grpc::codec::CountingCodec")
         .compile_fds(compiler.file_descriptor_set())?;
     Ok(())
 }

@@ -15,9 +15,8 @@ use tonic::{Code, Status};
 use super::budget::Budget;
 use super::call::{Call, metered, send_reply};
 use super::connection::Connection;
-use super::convert;
+use super::grpc::{Routes, panicked};
 use super::methods::{Method, Service, UNKNOWN};
-use super::routes::Routes;
 use super::settings::Limits;
 use super::telemetry::Telemetry;
 
@@ -95,7 +94,7 @@ async fn supervise<T>(work: impl Future<Output = Result<T, Status>>, deadline: O
             .map_err(|_| Status::deadline_exceeded("the call's deadline passed"))?,
         None => work.await,
     };
-    outcome.unwrap_or_else(|_| Err(convert::panicked()))
+    outcome.unwrap_or_else(|_| Err(panicked()))
 }
 
 /// Ends a stream that has no end of its own, such as a health Watch, when its connection closes.

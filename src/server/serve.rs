@@ -14,9 +14,9 @@ use tower::util::BoxCloneService;
 
 use super::connection::Connection;
 use super::gateway::Gateway;
+use super::grpc::Routes;
 use super::listener::{Address, Listener};
 use super::methods::Service;
-use super::routes::Routes;
 use super::settings::{Limits, Settings};
 use super::telemetry::Telemetry;
 use super::{admin, tls, transport};

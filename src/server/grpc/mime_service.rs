@@ -4,12 +4,12 @@ use mimewise::{Classifier, Inspection, classify_script};
 use prost::Message;
 use tonic::{Request, Response, Status, Streaming};
 
-use super::call::Call;
 use super::convert::{self, BATCH_SIZE, ReplySize};
 use super::engine::{Engine, Pace};
 use super::stubs::mime_service_server::MimeService;
 use crate::proto;
 use crate::proto::sniff_batch_result::Result as Entry;
+use crate::server::call::Call;
 
 /// A classification with no content takes about as long as this much more content does.
 const SETUP_COST: usize = 1024;

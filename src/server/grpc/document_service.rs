@@ -7,11 +7,11 @@ use mimewise::{Classifier, Multipart, decode_data_url, decode_text, find_links, 
 use prost::Message;
 use tonic::{Request, Response, Status, Streaming};
 
-use super::call::Call;
 use super::convert::{self, ReplySize, document_error, non_empty};
 use super::engine::{Engine, Pace, TURN};
 use super::stubs::document_service_server::DocumentService;
 use crate::proto;
+use crate::server::call::Call;
 
 #[tonic::async_trait]
 impl DocumentService for Engine {

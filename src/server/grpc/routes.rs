@@ -13,11 +13,11 @@ use tonic_health::server::{HealthReporter, HealthService};
 use tower::ServiceExt;
 
 use super::engine::Engine;
-use super::methods::Service;
 use super::stubs::document_service_server::DocumentServiceServer;
 use super::stubs::mime_service_server::MimeServiceServer;
-use super::telemetry::Telemetry;
 use crate::proto;
+use crate::server::methods::Service;
+use crate::server::telemetry::Telemetry;
 
 /// Health and reflection requests hold only a name, and are outside the memory budget.
 const NAME_BYTES: usize = 4096;

@@ -8,10 +8,10 @@ use mimewise::{Catalog, Classification, Classifier};
 use tokio::sync::Semaphore;
 use tonic::Status;
 
-use super::call::Call;
 use super::convert;
-use super::telemetry::Telemetry;
 use crate::proto;
+use crate::server::call::Call;
+use crate::server::telemetry::Telemetry;
 
 /// How much is classified before other calls get a turn. Deadlines and cancellation act there too.
 pub const TURN: usize = 64 * 1024;
