@@ -1,9 +1,10 @@
 //! `mimewise data-url`
 
 use super::backend::{Backend, reply};
+use super::exit::Exit;
+use super::input;
 use super::options::SniffOptions;
 use super::output::Output;
-use super::{Exit, input};
 use crate::proto::SniffDataUrlRequest;
 
 #[derive(clap::Args)]

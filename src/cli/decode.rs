@@ -4,9 +4,10 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use super::backend::{Backend, reply};
+use super::exit::Exit;
+use super::input;
 use super::options::wire_enum;
 use super::output::{Output, print, printable};
-use super::{Exit, input};
 use crate::proto::DecodeTextRequest;
 
 #[derive(clap::Args)]

@@ -1,7 +1,7 @@
 //! `mimewise formats`
 
-use super::Exit;
 use super::backend::{Backend, reply};
+use super::exit::Exit;
 use super::output::{Output, print, printable};
 use crate::proto::ListFormatsRequest;
 

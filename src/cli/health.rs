@@ -8,7 +8,8 @@ use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
 
 use super::backend::{Tls, connect, reply};
-use super::{Exit, output};
+use super::exit::Exit;
+use super::output;
 use crate::server;
 
 #[derive(clap::Args)]

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::backend::{Backend, reply};
+use super::exit::Exit;
+use super::input;
 use super::output::Output;
-use super::{Exit, input};
 use crate::proto::{Declared, ScanHtmlRequest};
 
 #[derive(clap::Args)]

@@ -1,8 +1,10 @@
 //! The command line. Every command but `serve` is a gRPC client, of a server or of this process.
 
 mod backend;
+mod command;
 mod data_url;
 mod decode;
+mod exit;
 mod fetch;
 mod formats;
 mod health;
@@ -17,99 +19,4 @@ mod script;
 mod serve;
 mod sniff;
 
-use std::io::{ErrorKind, Write};
-use std::process::ExitCode;
-
-use clap::Parser;
-use tokio::runtime::Builder;
-
-#[derive(Parser)]
-#[command(version, about, after_help = "Exit status: 0 for success, 1 for a failed check, 2 for a usage or I/O error.")]
-enum Command {
-    /// Run the gRPC server
-    Serve(serve::Args),
-    /// Classify files, directories, URLs or standard input
-    Sniff(Box<sniff::Args>),
-    /// Parse a MIME type, and say what is wrong with it
-    Parse(parse::Args),
-    /// Say what a script is and whether it runs
-    Script(script::Args),
-    /// List the formats that are recognized
-    Formats(formats::Args),
-    /// Ask a server whether it is serving
-    Health(health::Args),
-    /// List the scripts and types in an HTML page
-    Html(html::Args),
-    /// Decode text to UTF-8
-    Decode(decode::Args),
-    /// Find the links in text
-    Links(links::Args),
-    /// Decode and classify a data: URL
-    DataUrl(data_url::Args),
-    /// Classify each part of a multipart/form-data body
-    Multipart(multipart::Args),
-}
-
-/// How a command ends, from best to worst.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Exit {
-    Success = 0,
-    CheckFailed = 1,
-    Error = 2,
-}
-
-pub fn run() -> ExitCode {
-    let exit = match Command::try_parse() {
-        Ok(command) => execute(command).unwrap_or_else(|error| fail(&error)),
-        Err(error)
-            if error.use_stderr()
-                && error.kind() != clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand =>
-        {
-            fail(&anyhow::Error::msg(first_paragraph(&error.to_string())))
-        }
-        Err(help) => help.exit(),
-    };
-    ExitCode::from(exit as u8)
-}
-
-fn execute(command: Command) -> anyhow::Result<Exit> {
-    // It fails only if a provider is installed already.
-    let _ = crate::server::crypto().install_default();
-    let mut runtime =
-        if matches!(command, Command::Serve(_)) { Builder::new_multi_thread() } else { Builder::new_current_thread() };
-    let runtime = runtime.enable_all().build()?;
-    let exit = runtime.block_on(async {
-        match command {
-            Command::Serve(args) => serve::run(args).await,
-            Command::Sniff(args) => sniff::run(*args).await,
-            Command::Parse(args) => parse::run(args).await,
-            Command::Script(args) => script::run(args).await,
-            Command::Formats(args) => formats::run(args).await,
-            Command::Health(args) => health::run(args).await,
-            Command::Html(args) => html::run(args).await,
-            Command::Decode(args) => decode::run(args).await,
-            Command::Links(args) => links::run(args).await,
-            Command::DataUrl(args) => data_url::run(args).await,
-            Command::Multipart(args) => multipart::run(args).await,
-        }
-    });
-    // A read of standard input, or work that was cut off, must not hold up the exit.
-    runtime.shutdown_background();
-    exit
-}
-
-/// A usage error on one line, without the usage that follows it.
-fn first_paragraph(message: &str) -> String {
-    let lines = message.trim_start_matches("error: ").lines().map(str::trim).take_while(|line| !line.is_empty());
-    lines.collect::<Vec<_>>().join(" ")
-}
-
-/// Reports an error on one line. A reader that has seen enough, such as `head`, is none.
-fn fail(error: &anyhow::Error) -> Exit {
-    if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
-        return Exit::Success;
-    }
-    // There is nowhere left to report a failure to write this.
-    let _ = writeln!(std::io::stderr(), "mimewise: {}", output::printable(&format!("{error:#}")));
-    Exit::Error
-}
+pub use command::run;

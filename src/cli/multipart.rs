@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use anyhow::Context;
 
 use super::backend::Backend;
+use super::exit::Exit;
+use super::input;
 use super::options::SniffOptions;
 use super::output::{Output, print, table_header, table_row};
-use super::{Exit, input};
 use crate::proto::SniffMultipartRequest;
 
 #[derive(clap::Args)]

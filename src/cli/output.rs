@@ -1,13 +1,13 @@
 //! Printing replies, as proto3 JSON or for a person.
 
 use std::fmt::Write as _;
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 
 use anyhow::Context;
 use prost_reflect::{DynamicMessage, SerializeOptions};
 use serde_json::Value;
 
-use super::Exit;
+use super::exit::Exit;
 use crate::proto::{self, short_name};
 
 #[derive(Clone, Copy, clap::Args)]
@@ -34,6 +34,16 @@ impl Output {
 pub fn print(text: &str) -> anyhow::Result<Exit> {
     std::io::stdout().write_all(text.as_bytes())?;
     Ok(Exit::Success)
+}
+
+/// Reports an error on one line. A reader that has seen enough, such as `head`, is none.
+pub fn fail(error: &anyhow::Error) -> Exit {
+    if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
+        return Exit::Success;
+    }
+    // There is nowhere left to report a failure to write this.
+    let _ = writeln!(std::io::stderr(), "mimewise: {}", printable(&format!("{error:#}")));
+    Exit::Error
 }
 
 /// With every field that has no presence, so that `false` is there to be read.

@@ -1,7 +1,7 @@
 //! `mimewise parse`
 
-use super::Exit;
 use super::backend::{Backend, reply};
+use super::exit::Exit;
 use super::output::Output;
 use crate::proto::{Parameter, ParseMimeTypeRequest};
 

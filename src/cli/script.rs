@@ -1,7 +1,7 @@
 //! `mimewise script`
 
-use super::Exit;
 use super::backend::{Backend, reply};
+use super::exit::Exit;
 use super::options::{Label, wire_enum};
 use super::output::Output;
 use crate::proto::{ClassifyScriptRequest, Declared, Destination, ScriptElement};

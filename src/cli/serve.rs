@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use tracing_subscriber::EnvFilter;
 
-use super::{Exit, backend};
+use super::backend;
+use super::exit::Exit;
 use crate::server;
 
 #[derive(clap::Args)]

@@ -10,10 +10,11 @@ use serde_json::Value;
 use walkdir::WalkDir;
 
 use super::backend::{Backend, Transport};
+use super::exit::Exit;
 use super::fetch::{self, Fetch};
+use super::input;
 use super::options::{Label, SniffOptions};
-use super::output::{self, Output};
-use super::{Exit, fail, input};
+use super::output::{self, Output, fail};
 use crate::proto::mime_service_client::MimeServiceClient;
 use crate::proto::{self, Classification, Risk};
 

@@ -1,0 +1,83 @@
+//! Parses the command line, and runs the command that it names.
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use tokio::runtime::Builder;
+
+use super::exit::Exit;
+use super::output::fail;
+use super::{data_url, decode, formats, health, html, links, multipart, parse, script, serve, sniff};
+
+#[derive(Parser)]
+#[command(version, about, after_help = "Exit status: 0 for success, 1 for a failed check, 2 for a usage or I/O error.")]
+enum Command {
+    /// Run the gRPC server
+    Serve(serve::Args),
+    /// Classify files, directories, URLs or standard input
+    Sniff(Box<sniff::Args>),
+    /// Parse a MIME type, and say what is wrong with it
+    Parse(parse::Args),
+    /// Say what a script is and whether it runs
+    Script(script::Args),
+    /// List the formats that are recognized
+    Formats(formats::Args),
+    /// Ask a server whether it is serving
+    Health(health::Args),
+    /// List the scripts and types in an HTML page
+    Html(html::Args),
+    /// Decode text to UTF-8
+    Decode(decode::Args),
+    /// Find the links in text
+    Links(links::Args),
+    /// Decode and classify a data: URL
+    DataUrl(data_url::Args),
+    /// Classify each part of a multipart/form-data body
+    Multipart(multipart::Args),
+}
+
+pub fn run() -> ExitCode {
+    let exit = match Command::try_parse() {
+        Ok(command) => execute(command).unwrap_or_else(|error| fail(&error)),
+        Err(error)
+            if error.use_stderr()
+                && error.kind() != clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand =>
+        {
+            fail(&anyhow::Error::msg(first_paragraph(&error.to_string())))
+        }
+        Err(help) => help.exit(),
+    };
+    ExitCode::from(exit as u8)
+}
+
+fn execute(command: Command) -> anyhow::Result<Exit> {
+    // It fails only if a provider is installed already.
+    let _ = crate::server::crypto().install_default();
+    let mut runtime =
+        if matches!(command, Command::Serve(_)) { Builder::new_multi_thread() } else { Builder::new_current_thread() };
+    let runtime = runtime.enable_all().build()?;
+    let exit = runtime.block_on(async {
+        match command {
+            Command::Serve(args) => serve::run(args).await,
+            Command::Sniff(args) => sniff::run(*args).await,
+            Command::Parse(args) => parse::run(args).await,
+            Command::Script(args) => script::run(args).await,
+            Command::Formats(args) => formats::run(args).await,
+            Command::Health(args) => health::run(args).await,
+            Command::Html(args) => html::run(args).await,
+            Command::Decode(args) => decode::run(args).await,
+            Command::Links(args) => links::run(args).await,
+            Command::DataUrl(args) => data_url::run(args).await,
+            Command::Multipart(args) => multipart::run(args).await,
+        }
+    });
+    // A read of standard input, or work that was cut off, must not hold up the exit.
+    runtime.shutdown_background();
+    exit
+}
+
+/// A usage error on one line, without the usage that follows it.
+fn first_paragraph(message: &str) -> String {
+    let lines = message.trim_start_matches("error: ").lines().map(str::trim).take_while(|line| !line.is_empty());
+    lines.collect::<Vec<_>>().join(" ")
+}

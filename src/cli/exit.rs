@@ -1,0 +1,9 @@
+//! The exit statuses.
+
+/// How a command ends, from best to worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    Success = 0,
+    CheckFailed = 1,
+    Error = 2,
+}
