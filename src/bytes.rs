@@ -1,5 +1,8 @@
 //! Reading untrusted bytes: no method here can index out of bounds.
 
+/// Content reaches every reader in blocks of this size, however it was sent.
+pub(crate) const BLOCK: usize = 4096;
+
 /// Checked access to the fields of a byte string.
 pub(crate) trait Bytes {
     /// The bytes from `offset` on; empty past the end.
@@ -108,6 +111,16 @@ impl Bytes for [u8] {
     fn upto(&self, len: usize) -> &[u8] {
         self.get(..len).unwrap_or(self)
     }
+}
+
+/// <https://mimesniff.spec.whatwg.org/#binary-data-byte>, in a form that the compiler vectorizes.
+#[expect(clippy::needless_bitwise_bool, reason = "branches would stop that")]
+pub(crate) fn is_binary_data(byte: u8) -> bool {
+    (byte < 0x20) & (byte != b'\t') & (byte != b'\n') & (byte != 0x0C) & (byte != b'\r') & (byte != 0x1B)
+}
+
+pub(crate) fn has_binary_data(bytes: &[u8]) -> bool {
+    bytes.chunks(128).any(|run| run.iter().fold(false, |any, &byte| any | is_binary_data(byte)))
 }
 
 /// Eight bytes that are tested at once. A test sets the top bit of the first byte that passes, and of none before it.

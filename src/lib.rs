@@ -30,23 +30,26 @@
 mod active;
 mod browser;
 mod bytes;
+mod catalog;
 mod charset;
 mod classify;
 mod detect;
 mod document;
 mod mime;
+mod read;
 mod report;
 mod script;
 mod sniff;
 
 pub use active::{ActiveKind, Finding};
 pub use browser::{Browser, Outcome, Prediction};
+pub use catalog::{Catalog, Category, Format, FormatsError};
 pub use charset::{Charset, CharsetSource};
 pub use classify::{
     Agreement, Classification, Classifier, Options, Risk, ScriptClassification, ScriptPrediction, Serving, Verdict,
     classify_script,
 };
-pub use detect::{Catalog, Category, Confidence, Detected, Format, FormatsError};
+pub use detect::{Confidence, Detected};
 pub use document::{
     DecodedText, DocumentError, HtmlOptions, HtmlScan, Links, Multipart, Normalization, PageScript, Part, Segment,
     TypedReference, decode_data_url, decode_text, find_links, scan_html,

@@ -18,12 +18,12 @@ pub(crate) use markup::Syntaxes;
 
 use crate::browser::{Outcome, Prediction};
 use crate::bytes::Bytes;
-use crate::charset::xml_declaration;
-use crate::detect::catalog::code::{BATCH, HTML_TEMPLATES, PHP};
-use crate::detect::catalog::{COMPOUND, HTML, PDF, XML, ZIP};
+use crate::catalog::code::{BATCH, HTML_TEMPLATES, PHP};
+use crate::catalog::{COMPOUND, Category, Format, HTML, Nature, PDF, XML, ZIP};
+use crate::charset::{Texture, xml_declaration};
 use crate::detect::text::may_open_with_tag;
 use crate::detect::text::program::interpreter;
-use crate::detect::{Category, Confidence, Detection, Extent, Format, Nature, Texture};
+use crate::detect::{Confidence, Detection, Extent};
 use embedded::EmbeddedScanner;
 use markup::MarkupScanner;
 use pdf::PdfScanner;

@@ -2,7 +2,7 @@
 
 use super::prediction::{Browser::Chromium, Outcome, Prediction};
 use super::viewers::{IMAGES, MEDIA, is_downloaded_text};
-use crate::bytes::Bytes;
+use crate::bytes::{Bytes, has_binary_data};
 use crate::mime::syntax::{TAB_OR_SPACE, collect, is_token};
 use crate::mime::{Declared, Group, is_javascript_essence, split_list};
 use crate::script::{ScriptElement, ScriptKind};
@@ -49,7 +49,7 @@ const RSS: &str = "application/rss+xml";
 const ATOM: &str = "application/atom+xml";
 
 fn sniff(supplied: &str, head: &[u8]) -> Option<&'static str> {
-    let is_binary = || !patterns::has_bom(head) && patterns::has_binary_data(head.upto(1024));
+    let is_binary = || !patterns::has_bom(head) && has_binary_data(head.upto(1024));
     match supplied {
         "" | "*/*" | "unknown/unknown" | "application/unknown" => Some(
             markup(head).or_else(|| magic(head)).unwrap_or_else(|| if is_binary() { BINARY } else { "text/plain" }),

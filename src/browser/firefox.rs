@@ -5,8 +5,7 @@ use std::borrow::Cow;
 use super::multipart::{self, Part, header_bytes};
 use super::prediction::{Browser::Firefox, Outcome, Prediction};
 use super::viewers::{IMAGES, MEDIA, is_downloaded_text};
-use crate::bytes::Bytes;
-use crate::detect::BLOCK;
+use crate::bytes::{BLOCK, Bytes, has_binary_data};
 use crate::mime::syntax::{TAB_OR_SPACE, collect};
 use crate::mime::{Declared, is_javascript_essence, split_list};
 use crate::script::{ScriptElement, ScriptKind};
@@ -142,7 +141,7 @@ fn unknown(head: &[u8]) -> Option<&'static str> {
 
 /// Unlike the standard, it takes a vertical tab for text, and knows the byte order mark of UTF-32.
 fn text_or_binary(head: &[u8]) -> &'static str {
-    let is_binary = head.split(|&b| b == 0x0B).any(patterns::has_binary_data);
+    let is_binary = head.split(|&b| b == 0x0B).any(has_binary_data);
     let has_bom = (head.len() >= 4 && patterns::has_bom(head)) || head.starts_with(b"\0\0\xFE\xFF");
     if is_binary && !has_bom { BINARY } else { "text/plain" }
 }

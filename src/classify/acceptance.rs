@@ -1,9 +1,9 @@
 //! Holds a format against an allow-list.
 
 use super::Agreement;
-use crate::detect::catalog::TEXT;
-use crate::detect::catalog::data::CSV;
-use crate::detect::{Catalog, Confidence, Detected, Format};
+use crate::catalog::data::CSV;
+use crate::catalog::{Catalog, Format, TEXT};
+use crate::detect::{Confidence, Detected};
 use crate::mime::{Group, MimeType};
 
 /// Whether the content is on the list. `label` is its declared essence, and how that agrees.

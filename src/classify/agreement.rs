@@ -3,15 +3,15 @@
 use encoding_rs::Encoding;
 
 use crate::bytes::Bytes;
-use crate::charset::is_utf16;
-use crate::detect::catalog::code::{HTML_TEMPLATES, PHP};
-use crate::detect::catalog::data::{CSV, NDJSON};
-use crate::detect::catalog::document::MARKDOWN;
-use crate::detect::catalog::office::OOXML;
-use crate::detect::catalog::other::PEM;
-use crate::detect::catalog::web::XHTML;
-use crate::detect::catalog::{BINARY, COMPOUND, HTML, JSON, TEXT, XML, ZIP};
-use crate::detect::{Catalog, Category, Confidence, Detected, Detection, Extent, Format, Texture};
+use crate::catalog::code::{HTML_TEMPLATES, PHP};
+use crate::catalog::data::{CSV, NDJSON};
+use crate::catalog::document::MARKDOWN;
+use crate::catalog::office::OOXML;
+use crate::catalog::other::PEM;
+use crate::catalog::web::XHTML;
+use crate::catalog::{BINARY, COMPOUND, Catalog, Category, Format, HTML, JSON, TEXT, XML, ZIP};
+use crate::charset::{Texture, is_utf16};
+use crate::detect::{Confidence, Detected, Detection, Extent};
 use crate::mime::Group;
 
 /// How a label relates to the content.

@@ -7,9 +7,9 @@ use super::verdict::Case;
 use super::{Classification, Options, Serving};
 use crate::active::Scanner;
 use crate::browser::{Browser, Prediction};
-use crate::bytes::Bytes;
-use crate::charset::declared_encoding;
-use crate::detect::{BLOCK, Detector, Extent, TAIL, Texture};
+use crate::bytes::{BLOCK, Bytes};
+use crate::charset::{Texture, declared_encoding};
+use crate::detect::{Detector, Extent, TAIL};
 use crate::mime::{Declared, MimeType};
 use crate::sniff::Sniffer;
 

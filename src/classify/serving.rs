@@ -3,10 +3,10 @@
 use std::fmt::Write;
 
 use super::Agreement;
+use crate::catalog::image::{AVIF, BMP, GIF, ICO, JPEG, JPEG_XL, PNG, WEBP};
+use crate::catalog::{Format, JSON, PDF, TEXT};
 use crate::charset::{Charset, CharsetSource};
-use crate::detect::catalog::image::{AVIF, BMP, GIF, ICO, JPEG, JPEG_XL, PNG, WEBP};
-use crate::detect::catalog::{JSON, PDF, TEXT};
-use crate::detect::{Confidence, Detected, Format};
+use crate::detect::{Confidence, Detected};
 
 /// The headers to serve content with. They are safe whether or not anything active was found.
 #[derive(Clone, Debug, PartialEq, Eq)]

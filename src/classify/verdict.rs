@@ -5,9 +5,9 @@ use super::agreement::Content;
 use super::{Agreement, Options};
 use crate::active::{ActiveKind, Findings};
 use crate::browser::Prediction;
-use crate::detect::catalog::{BINARY, ZIP};
+use crate::catalog::{BINARY, Catalog, ZIP};
 use crate::detect::text::may_open_with_tag;
-use crate::detect::{Catalog, Confidence, Detection};
+use crate::detect::{Confidence, Detection};
 use crate::mime::{Declared, MimeType};
 
 /// Whether the label is true, and how much that matters.

@@ -1,17 +1,18 @@
 //! Formats that no signature at a fixed place in the first block can find.
 
-use super::catalog::archive::{BZIP2, DMG, ISO, XZ, ZIP, ZLIB};
-use super::catalog::audio::MP3;
-use super::catalog::image::TGA;
-use super::catalog::other::STL;
-use super::catalog::{BINARY, PDF};
-use super::checks::{data, image, media, text};
-use super::{Detected, Extent, Format, Texture};
+use super::{Detected, Extent};
 use crate::bytes::Bytes;
+use crate::catalog::archive::{BZIP2, DMG, ISO, XZ, ZIP, ZLIB};
+use crate::catalog::audio::MP3;
+use crate::catalog::checks::{data, media, text};
+use crate::catalog::image::{PBM, PGM, PPM, TGA};
+use crate::catalog::other::STL;
+use crate::catalog::{BINARY, Format, PDF};
+use crate::charset::Texture;
 
 /// For a first block that has no signature.
 pub(super) fn by_head(head: &[u8], texture: Texture) -> Option<Detected> {
-    if let Some(format) = image::netpbm(head) {
+    if let Some(format) = netpbm(head) {
         return Some(Detected::certain(format, "Netpbm header"));
     }
     if has_late_pdf_header(head, texture) {
@@ -25,6 +26,26 @@ pub(super) fn by_head(head: &[u8], texture: Texture) -> Option<Detected> {
     syncs
         .any(|at| media::mpeg_audio_run(head.after(at)))
         .then(|| Detected::likely(&MP3, "audio frames after other bytes"))
+}
+
+/// `P1` to `P6`, then a width and a height. In the plain forms nothing but numbers follows.
+fn netpbm(head: &[u8]) -> Option<&'static Format> {
+    let [b'P', kind @ b'1'..=b'6', b' ' | b'\t' | b'\r' | b'\n', ..] = *head else { return None };
+    let uncommented = head.after(2).split(|&b| b == b'\n').map(|line| line.span(|b| b != b'#').0);
+    let mut words = uncommented.flat_map(|line| line.split(u8::is_ascii_whitespace)).filter(|word| !word.is_empty());
+    let is_number = |word: &[u8]| word.iter().all(u8::is_ascii_digit);
+    let sized = words.next().is_some_and(is_number) && words.next().is_some_and(is_number);
+    let format = match kind {
+        b'1' | b'4' => &PBM,
+        b'2' | b'5' => &PGM,
+        _ => &PPM,
+    };
+    let rest = match kind {
+        b'4' => true,
+        b'5' | b'6' => words.next().is_some_and(is_number),
+        _ => words.next().is_some_and(is_number) && words.all(is_number),
+    };
+    (sized && rest).then_some(format)
 }
 
 /// Readers look for the header in the first 1024 bytes. Here it must lead to an object, and not be a quotation.
@@ -41,11 +62,6 @@ fn has_late_pdf_header(head: &[u8], texture: Texture) -> bool {
 /// An Apple disk image starts with its first block, compressed in one of these formats.
 pub(super) fn may_have_trailer(format: &Format) -> bool {
     [&ZLIB, &BZIP2, &XZ, &TGA].contains(&format)
-}
-
-/// Volume descriptors start at sector 16.
-pub(super) fn disc_image(sample: &[u8]) -> Option<Detected> {
-    (sample.has(0x8001, b"CD001") || sample.has(0x8001, b"BEA01")).then(|| Detected::certain(&ISO, "volume descriptor"))
 }
 
 /// The final answer, with what the size and the last bytes add to `found`.

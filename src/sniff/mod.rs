@@ -4,7 +4,7 @@ mod feeds;
 pub(crate) mod media;
 pub(crate) mod patterns;
 
-use crate::bytes::Bytes;
+use crate::bytes::{Bytes, has_binary_data};
 use crate::mime::{Declared, Group, MimeType};
 
 /// <https://mimesniff.spec.whatwg.org/#resource-header>
@@ -157,10 +157,10 @@ fn unknown(header: &[u8], sniff_scriptable: bool) -> &'static str {
         .or_else(|| patterns::image(header))
         .or_else(|| patterns::audio_or_video(header))
         .or_else(|| patterns::archive(header))
-        .unwrap_or_else(|| if patterns::has_binary_data(header) { BINARY } else { TEXT })
+        .unwrap_or_else(|| if has_binary_data(header) { BINARY } else { TEXT })
 }
 
 /// <https://mimesniff.spec.whatwg.org/#rules-for-text-or-binary>
 fn text_or_binary(header: &[u8]) -> &'static str {
-    if patterns::has_bom(header) || !patterns::has_binary_data(header) { TEXT } else { BINARY }
+    if patterns::has_bom(header) || !has_binary_data(header) { TEXT } else { BINARY }
 }

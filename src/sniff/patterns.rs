@@ -54,16 +54,6 @@ pub(crate) fn has_bom(header: &[u8]) -> bool {
     encoding_rs::Encoding::for_bom(header).is_some()
 }
 
-/// <https://mimesniff.spec.whatwg.org/#binary-data-byte>, in a form that the compiler vectorizes.
-#[expect(clippy::needless_bitwise_bool, reason = "branches would stop that")]
-pub(crate) fn is_binary_data(byte: u8) -> bool {
-    (byte < 0x20) & (byte != b'\t') & (byte != b'\n') & (byte != 0x0C) & (byte != b'\r') & (byte != 0x1B)
-}
-
-pub(crate) fn has_binary_data(bytes: &[u8]) -> bool {
-    bytes.chunks(128).any(|run| run.iter().fold(false, |any, &byte| any | is_binary_data(byte)))
-}
-
 /// <https://mimesniff.spec.whatwg.org/#image-type-pattern-matching-algorithm>
 pub(crate) fn image(header: &[u8]) -> Option<&'static str> {
     Some(match header {

@@ -1,7 +1,6 @@
 //! Passes over the tags that most of a page is made of, which the tokenizer need not see.
 
 use super::raw_text::RawText;
-use super::tokenizer::casts_doubt;
 use crate::active::attribute::Role;
 use crate::bytes::{ByteSet, Bytes, byte_set};
 
@@ -55,4 +54,10 @@ fn after_inert_attribute<'a>(element: &[u8], attribute: &'a [u8]) -> Option<&'a 
 #[inline]
 fn plain_name(input: &[u8]) -> Option<(&[u8], &[u8])> {
     input.first()?.is_ascii_lowercase().then(|| input.span(|b| PLAIN_NAME.contains(b)))
+}
+
+/// After these elements, the tree builder may not switch the tokenizer to raw text.
+#[inline]
+pub(super) fn casts_doubt(element: &[u8]) -> bool {
+    matches!(element, b"svg" | b"math" | b"select" | b"template" | b"frameset")
 }

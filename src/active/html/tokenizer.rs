@@ -1,6 +1,6 @@
 //! <https://html.spec.whatwg.org/#tokenization>, keeping only what shows script.
 
-use super::inert::skip_to_markup;
+use super::inert::{casts_doubt, skip_to_markup};
 use super::raw_text::RawText;
 use crate::active::attribute::{Name, Role, Value};
 use crate::active::finding::Findings;
@@ -208,12 +208,6 @@ impl Tokenizer {
     pub(super) fn end(mut self, findings: &mut Findings) {
         self.end_value(findings);
     }
-}
-
-/// After these elements, the tree builder may not switch the tokenizer to raw text.
-#[inline]
-pub(super) fn casts_doubt(element: &[u8]) -> bool {
-    matches!(element, b"svg" | b"math" | b"select" | b"template" | b"frameset")
 }
 
 /// Adds the leading bytes of `input` that are in `set` to a name, and returns the rest.

@@ -1,8 +1,8 @@
 //! CSV and TSV, as spreadsheets and programs really write them.
 
 use crate::bytes::{Bytes, Word, first_marked};
+use crate::catalog::data::{CSV, TSV};
 use crate::detect::Detected;
-use crate::detect::catalog::data::{CSV, TSV};
 
 /// How many records are parsed.
 const RECORDS: usize = 40;

@@ -2,8 +2,8 @@
 
 use super::prolog::Root;
 use crate::bytes::Bytes;
-use crate::detect::Format;
-use crate::detect::catalog::{data, document, image, office, other, web};
+use crate::catalog::Format;
+use crate::catalog::{data, document, image, office, other, web};
 
 /// Whether a root with no namespace is enough. It is for formats that are often written so.
 #[derive(PartialEq, Eq)]

@@ -1,10 +1,10 @@
 //! Mail (RFC 5322), and the formats that wrap it or borrow its headers.
 
 use crate::bytes::Bytes;
+use crate::catalog::code::DIFF;
+use crate::catalog::document::{EMLX, MAIL, MBOX, NEWS};
+use crate::catalog::web::MHTML;
 use crate::detect::Detected;
-use crate::detect::catalog::code::DIFF;
-use crate::detect::catalog::document::{EMLX, MAIL, MBOX, NEWS};
-use crate::detect::catalog::web::MHTML;
 
 /// Header fields that hardly any other format has. A message needs two different ones.
 const FIELDS: &[&str] = &[

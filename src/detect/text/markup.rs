@@ -1,14 +1,15 @@
 //! Tells HTML from XML, and both from text that merely starts with a bracket.
 
+use super::dialects;
+use super::guess::guess;
 use super::prolog::{Prolog, Root};
-use super::{dialects, guess};
 use crate::bytes::Bytes;
+use crate::catalog::code::{HTML_TEMPLATES, PHP};
+use crate::catalog::document::MARKDOWN;
+use crate::catalog::image::SVG;
+use crate::catalog::web::XHTML;
+use crate::catalog::{HTML, XML};
 use crate::detect::Detected;
-use crate::detect::catalog::code::{HTML_TEMPLATES, PHP};
-use crate::detect::catalog::document::MARKDOWN;
-use crate::detect::catalog::image::SVG;
-use crate::detect::catalog::web::XHTML;
-use crate::detect::catalog::{HTML, XML};
 
 /// Elements that a page may start with. Any other is taken for XML.
 #[rustfmt::skip]

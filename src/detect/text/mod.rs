@@ -2,17 +2,20 @@
 
 mod delimited;
 mod dialects;
+mod guess;
 mod json;
 mod mail;
 mod markup;
 pub(crate) mod program;
 mod prolog;
 
-use super::catalog::data::{CSV, NDJSON};
-use super::catalog::{self, JSON, TEXT};
-use super::{BLOCK, Confidence, Detected, Extent, Format, Texture, fallback, language};
-use crate::bytes::Bytes;
-use crate::charset::{Evidence, Transcoder};
+use super::{Confidence, Detected, Extent};
+use crate::bytes::{BLOCK, Bytes};
+use crate::catalog::archive::ISO;
+use crate::catalog::data::{CSV, NDJSON};
+use crate::catalog::{self, Format, JSON, TEXT};
+use crate::charset::{Evidence, Texture, Transcoder};
+use guess::guess;
 use json::{DoubleByteJson, Json, Shape};
 use prolog::Prolog;
 
@@ -104,8 +107,9 @@ pub(super) fn can_quote(head: &[u8]) -> bool {
         || parsers.identify(Texture::Text, head.len() == BLOCK, None).is_some_and(is_known)
 }
 
-fn guess(text: &[u8]) -> Option<Detected> {
-    Some(Detected::guess(catalog::built_in(language::guess(text)?)?, "statistics of its words and lines"))
+/// Volume descriptors start at sector 16.
+fn disc_image(sample: &[u8]) -> Option<Detected> {
+    (sample.has(0x8001, b"CD001") || sample.has(0x8001, b"BEA01")).then(|| Detected::certain(&ISO, "volume descriptor"))
 }
 
 /// Whether content that starts so could yet open with a tag.
@@ -165,7 +169,7 @@ impl TextReader {
             }
         };
         if found.is_none() {
-            return (fallback::disc_image(&self.parsers.sample), None);
+            return (disc_image(&self.parsers.sample), None);
         }
         if extent.complete {
             self.evidence.end();

@@ -1,12 +1,13 @@
 //! Scripts that say what runs them.
 
 use crate::bytes::Bytes;
-use crate::detect::catalog::code::{
+use crate::catalog::Format;
+use crate::catalog::checks::text::first_line;
+use crate::catalog::code::{
     BATCH, GROOVY, LUA, MAKEFILE, PERL, PHP, POWERSHELL, PYTHON, RUBY, SHELL, SWIFT, TCL, TYPESCRIPT,
 };
-use crate::detect::catalog::web::JAVASCRIPT;
-use crate::detect::checks::text::first_line;
-use crate::detect::{Detected, Format};
+use crate::catalog::web::JAVASCRIPT;
+use crate::detect::Detected;
 
 pub(super) fn identify(text: &[u8]) -> Option<Detected> {
     if let Some(interpreter) = interpreter(text) {

@@ -1,8 +1,8 @@
 //! Which format a compound file is, from the class and the streams of its root.
 
 use super::directory::Root;
-use crate::detect::Format;
-use crate::detect::catalog::{document, executable, image, office, other};
+use crate::catalog::Format;
+use crate::catalog::{document, executable, image, office, other};
 
 /// A stream or storage that some format prescribes.
 #[derive(Clone, Copy, PartialEq, Eq)]

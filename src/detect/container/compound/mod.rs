@@ -10,10 +10,11 @@ use std::sync::LazyLock;
 
 use memchr::memmem::Finder;
 
-use super::{Walker, Want, want};
-use crate::bytes::Bytes;
-use crate::detect::catalog::{COMPOUND, office};
-use crate::detect::{BLOCK, Contents, Detected};
+use super::walked::Named;
+use crate::bytes::{BLOCK, Bytes};
+use crate::catalog::{COMPOUND, office};
+use crate::detect::detected::{Contents, Detected};
+use crate::read::walk::{Walker, Want, want};
 use directory::Directory;
 
 pub(super) const HEADER: usize = 512;
@@ -73,6 +74,10 @@ impl Compound {
 }
 
 impl Walker for Compound {
+    fn first_len(&self) -> usize {
+        HEADER
+    }
+
     fn read(&mut self, offset: u64, bytes: &[u8]) -> Option<Want> {
         if offset == 0 {
             return self.read_header(bytes);
@@ -90,8 +95,10 @@ impl Walker for Compound {
         let start = offset.checked_next_multiple_of(self.sector_len as u64)?;
         want(start, 0, BLOCK - usize::try_from(start % BLOCK as u64).ok()?)
     }
+}
 
-    fn conclude(&self, complete: bool) -> Detected {
+impl Named for Compound {
+    fn name(&self, complete: bool) -> Detected {
         let root = self.directory.root();
         match root.as_ref().and_then(formats::identify) {
             Some(format) => Detected::certain(format, "streams of the compound file"),

@@ -6,10 +6,11 @@ mod package;
 use memchr::memmem;
 use miniz_oxide::inflate::decompress_to_vec_with_limit;
 
-use super::{Walker, Want, want};
-use crate::bytes::Bytes;
-use crate::detect::catalog::ZIP;
-use crate::detect::{BLOCK, Contents, Detected};
+use super::walked::Named;
+use crate::bytes::{BLOCK, Bytes};
+use crate::catalog::ZIP;
+use crate::detect::detected::{Contents, Detected};
+use crate::read::walk::{Walker, Want, want};
 use names::Names;
 use package::{Package, Part};
 
@@ -156,6 +157,10 @@ fn zip64_size(mut extra: &[u8]) -> Option<u64> {
 }
 
 impl Walker for Zip {
+    fn first_len(&self) -> usize {
+        RECORD
+    }
+
     fn read(&mut self, offset: u64, bytes: &[u8]) -> Option<Want> {
         match self.state {
             State::Record => self.read_record(offset, bytes),
@@ -176,8 +181,10 @@ impl Walker for Zip {
         (self.lost, self.in_directory) = (true, false);
         self.search(offset, None)
     }
+}
 
-    fn conclude(&self, complete: bool) -> Detected {
+impl Named for Zip {
+    fn name(&self, complete: bool) -> Detected {
         self.package.format(self.local | self.central).unwrap_or(if complete && self.ended {
             Detected::certain(&ZIP, "signature and directory")
         } else {

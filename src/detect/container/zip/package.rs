@@ -4,11 +4,11 @@ use memchr::memmem;
 
 use super::names::{Name, Names};
 use crate::bytes::Bytes;
-use crate::detect::catalog::document::{EPUB, IWORK, KEYNOTE, NUMBERS, PAGES};
-use crate::detect::catalog::executable::{APK, IPA, JAR, MSIX, OXT, XPI};
-use crate::detect::catalog::other::{THREE_MF, USDZ};
-use crate::detect::catalog::{self, ZIP, archive, data, image, office};
-use crate::detect::{Detected, Format};
+use crate::catalog::document::{EPUB, IWORK, KEYNOTE, NUMBERS, PAGES};
+use crate::catalog::executable::{APK, IPA, JAR, MSIX, OXT, XPI};
+use crate::catalog::other::{THREE_MF, USDZ};
+use crate::catalog::{self, Format, ZIP, archive, data, image, office};
+use crate::detect::Detected;
 
 /// An entry whose content is read.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -233,7 +233,7 @@ fn is_in_default(content_types: &[u8], at: usize) -> bool {
 /// The ZIP-based format whose name `text` starts with.
 fn zip_format(text: &[u8]) -> Option<&'static Format> {
     let name = text.span(|b| b.is_ascii_lowercase() || b.is_ascii_digit() || b"/.+-".contains(&b)).0;
-    let format = catalog::built_in(str::from_utf8(name).ok()?)?;
+    let format = catalog::find_built_in(str::from_utf8(name).ok()?)?;
     (format.parents().any(|parent| *parent == ZIP) && !format.is_a(&office::OOXML)).then_some(format)
 }
 

@@ -1,0 +1,39 @@
+//! Finds a built-in format by its name or its signature.
+
+use std::sync::LazyLock;
+
+use super::entries::{self, PDF};
+use super::format::{Format, Signature};
+use super::shelf::Shelf;
+use crate::bytes::{Bytes, has_binary_data};
+use crate::charset::Texture;
+
+pub(super) static BUILT_IN: LazyLock<Shelf> = LazyLock::new(|| Shelf::new(entries::all()));
+
+/// The built-in format with this name or alias.
+pub(crate) fn find_built_in(essence: &str) -> Option<&'static Format> {
+    BUILT_IN.by_name.get(essence).copied()
+}
+
+/// The built-in binary format whose signature `head` has, and whether that signature has fixed bytes.
+///
+/// Text may start with any short word, so in text a signature has to be long, or hold a byte that
+/// no word does. PDF, which can be all text, has a check of its own.
+pub(crate) fn match_binary(head: &[u8], texture: Texture) -> Option<(&'static Format, bool)> {
+    // A short binary header may wrap text, as a signature wraps the document that it signs.
+    let opens_as_binary = has_binary_data(head.upto(16));
+    let counts = |format: &Format, signature: &Signature| match texture {
+        Texture::Binary => true,
+        Texture::Text if opens_as_binary => true,
+        _ if signature.magic.len() >= 6 || *format == PDF => true,
+        Texture::Text => signature.magic.iter().any(|b| !b.is_ascii_graphic() && !b.is_ascii_whitespace()),
+        Texture::Utf16(_) => false,
+    };
+    let (format, signature) = BUILT_IN.binary.find(head, counts)?;
+    Some((format, !signature.magic.is_empty()))
+}
+
+/// The built-in text format whose signature `text` opens with.
+pub(crate) fn match_text(text: &[u8]) -> Option<&'static Format> {
+    BUILT_IN.text.find(text, |_, _| true).map(|(format, _)| format)
+}

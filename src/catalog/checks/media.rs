@@ -1,0 +1,74 @@
+use super::mpeg::MpegFrame;
+use crate::bytes::Bytes;
+
+/// Whether frames follow each other: three of them, or as many as `bytes` has room for.
+fn frames_chain(bytes: &[u8], frame_len: impl Fn(&[u8]) -> Option<usize>) -> bool {
+    let mut offset = 0;
+    for seen in 0..3 {
+        match frame_len(bytes.after(offset)) {
+            Some(len) => offset += len,
+            // One header alone is too little, unless its frame is the whole of the content.
+            None if seen == 1 => return offset == bytes.len() || bytes.has(offset, b"TAG"),
+            None => return seen > 1 && (offset + 8 > bytes.len() || bytes.has(offset, b"TAG")),
+        }
+    }
+    true
+}
+
+pub(crate) fn mpeg_audio(head: &[u8]) -> bool {
+    frames_chain(head, |bytes| Some(MpegFrame::parse(bytes)?.len))
+}
+
+/// Four headers of one kind in a row: enough to trust where no start of file vouches for the first.
+pub(crate) fn mpeg_audio_run(bytes: &[u8]) -> bool {
+    let next = |frame: &&[u8]| MpegFrame::parse(frame).map(|header| header.len);
+    let frames = std::iter::successors(Some(bytes), |frame| Some(frame.after(next(frame)?)));
+    frames.take(4).filter(|frame| frame.upto(2) == bytes.upto(2) && next(frame).is_some()).count() == 4
+}
+
+pub(crate) fn adts(head: &[u8]) -> bool {
+    frames_chain(head, adts_frame_len)
+}
+
+pub(crate) fn adts_frame_len(bytes: &[u8]) -> Option<usize> {
+    let [0xFF, 0xF0 | 0xF1 | 0xF8 | 0xF9, profile, ..] = *bytes else { return None };
+    let len = (bytes.be32(3)? >> 13) as usize & 0x1FFF;
+    ((profile >> 2) & 0xF < 13 && len >= 7).then_some(len)
+}
+
+/// The length of the ID3v2 tag that `bytes` starts with.
+pub(crate) fn id3_len(bytes: &[u8]) -> Option<u64> {
+    let [b'I', b'D', b'3', 2..=4, 0, flags, size @ ..] = bytes.array::<10>(0)? else { return None };
+    let size = size.iter().try_fold(0, |sum, &digit| (digit < 0x80).then_some(sum << 7 | u64::from(digit)))?;
+    Some(size + if flags & 0x10 == 0 { 10 } else { 20 })
+}
+
+/// The sampling rate, frame size and stream version are those of AC-3.
+pub(crate) fn ac3(head: &[u8]) -> bool {
+    matches!(head.array(4), Some([rates, version]) if rates >> 6 < 3 && rates & 0x3F < 38 && version >> 3 <= 10)
+}
+
+pub(crate) fn eac3(head: &[u8]) -> bool {
+    matches!(head.byte(5).map(|version| version >> 3), Some(11..=16))
+}
+
+/// Packets start with a sync byte every 188 bytes, or every 192 (Blu-ray) or 204 (with parity).
+pub(crate) fn transport_stream(head: &[u8]) -> bool {
+    [(0, 188), (4, 192), (0, 204)].into_iter().any(|(start, size)| {
+        let is_packet =
+            |packet: &[u8]| packet.starts_with(b"G") && packet.byte(3).is_none_or(|flags| flags & 0x30 != 0);
+        head.len() > start + size && head.after(start).chunks(size).take(8).all(is_packet)
+    })
+}
+
+/// A QuickTime atom that says nothing in itself is followed by one that does.
+pub(crate) fn padding_atom(head: &[u8]) -> bool {
+    let next = head.after(head.be32(0).map_or(0, |size| size as usize).saturating_add(4));
+    head.starts_with(b"\0")
+        && (next.is_empty()
+            || [b"mdat", b"moov", b"free", b"wide", b"skip", b"PICT"].iter().any(|kind| next.starts_with(*kind)))
+}
+
+pub(crate) fn flash(head: &[u8]) -> bool {
+    matches!(head.byte(3), Some(1..64)) && matches!(head.le32(4), Some(8..0x1000_0000))
+}

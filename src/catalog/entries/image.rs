@@ -1,0 +1,156 @@
+use super::{COMPOUND, TEXT, XML, ZIP, document::POSTSCRIPT};
+use crate::bytes::Bytes;
+use crate::catalog::checks::{image as check, text};
+use crate::catalog::format::{at, shape, starts};
+
+formats! { Image:
+    PNG = ("image/png", "png", "PNG image").alias("image/x-png").magic(&[starts(b"\x89PNG\r\n\x1A\n")]);
+    APNG = ("image/apng", "apng png", "Animated PNG image").alias("image/vnd.mozilla.apng").of(&PNG);
+    MNG = ("video/x-mng", "mng", "MNG animation").magic(&[starts(b"\x8AMNG\r\n\x1A\n")]);
+    JNG = ("image/x-jng", "jng", "JNG image").magic(&[starts(b"\x8BJNG\r\n\x1A\n")]);
+    JPEG = ("image/jpeg", "jpg jpeg jpe jfif pjpeg", "JPEG image")
+        .alias("image/pjpeg image/jpg")
+        .magic(&[starts(b"\xFF\xD8\xFF")]);
+    JPEG_LS = ("image/jls", "jls", "JPEG-LS image").magic(&[starts(b"\xFF\xD8\xFF").and(check::jpeg_ls)]);
+    JPEG_XL = ("image/jxl", "jxl", "JPEG XL image").magic(&[starts(b"\xFF\x0A"), starts(b"\0\0\0\x0CJXL \r\n\x87\n")]);
+    JPEG_XR = ("image/jxr", "jxr wdp hdp", "JPEG XR image").alias("image/vnd.ms-photo").magic(&[starts(b"II\xBC")]);
+    JP2 = ("image/jp2", "jp2", "JPEG 2000 image").alias("image/jpeg2000").magic(&[starts(JP2_BOX)]);
+    JPX = ("image/jpx", "jpf jpx", "JPEG 2000 extended image").of(&JP2)
+        .magic(&[starts(JP2_BOX).and(|h| h.has(20, b"jpx "))]);
+    JPM = ("image/jpm", "jpm", "JPEG 2000 compound image").of(&JP2)
+        .magic(&[starts(JP2_BOX).and(|h| h.has(20, b"jpm "))]);
+    MJ2 = ("video/mj2", "mj2 mjp2", "Motion JPEG 2000").magic(&[starts(JP2_BOX).and(|h| h.has(20, b"mj"))]);
+    J2C = ("image/j2c", "j2c j2k jpc", "JPEG 2000 codestream")
+        .alias("image/x-jp2-codestream")
+        .habit("image/jp2")
+        .magic(&[starts(b"\xFF\x4F\xFF\x51")]);
+    GIF = ("image/gif", "gif", "GIF image")
+        .magic(&[starts(b"GIF87a").and(check::gif), starts(b"GIF89a").and(check::gif)]);
+    WEBP = ("image/webp", "webp", "WebP image").magic(&[starts(b"RIFF").and(|h| h.has(8, b"WEBP"))]);
+    BMP = ("image/bmp", "bmp dib", "Bitmap image")
+        .alias("image/x-ms-bmp image/x-bmp")
+        .magic(&[starts(b"BM").and(check::bmp)]);
+    ICO = ("image/vnd.microsoft.icon", "ico", "Windows icon")
+        .alias("image/x-icon image/ico image/icon")
+        .magic(&[starts(b"\0\0\x01\0").and(check::icon)]);
+    CUR = ("image/x-win-bitmap", "cur", "Windows cursor")
+        .habit("image/vnd.microsoft.icon")
+        .magic(&[starts(b"\0\0\x02\0").and(check::icon)]);
+    ANI = ("application/x-navi-animation", "ani", "Windows animated cursor")
+        .magic(&[starts(b"RIFF").and(|h| h.has(8, b"ACON"))]);
+    ICNS = ("image/x-icns", "icns", "Apple icon").alias("image/icns").magic(&[starts(b"icns")]);
+    SVG = ("image/svg+xml", "svg", "SVG image").alias("image/svg").of(&XML);
+
+    HEIF = ("image/heif", "heif hif heic", "HEIF image");
+    HEIC = ("image/heic", "heic heif hif", "HEIC image").of(&HEIF);
+    HEIF_SEQUENCE = ("image/heif-sequence", "heifs heics heic", "HEIF image sequence").of(&HEIF)
+        .habit("image/heic image/heic-sequence");
+    HEIC_SEQUENCE = ("image/heic-sequence", "heics heic", "HEIC image sequence").of(&HEIF_SEQUENCE).habit("image/heic");
+    AVIF = ("image/avif", "avif avifs", "AVIF image").alias("image/avif-sequence").of(&HEIF);
+
+    TIFF = ("image/tiff", "tif tiff", "TIFF image")
+        .alias("image/tif image/x-tiff")
+        .magic(&[starts(b"II*\0"), starts(b"MM\0*"), starts(b"II+\0\x08\0"), starts(b"MM\0+\0\x08")]);
+    DNG = ("image/x-adobe-dng", "dng", "Adobe raw image").alias("image/x-raw-adobe image/dng").of(&TIFF);
+    CR2 = ("image/x-canon-cr2", "cr2", "Canon raw image, version 2").of(&TIFF)
+        .magic(&[starts(b"II*\0").and(|h| h.has(8, b"CR\x02"))]);
+    CR3 = ("image/x-canon-cr3", "cr3", "Canon raw image, version 3");
+    CRW = ("image/x-canon-crw", "crw", "Canon raw image").magic(&[starts(b"II\x1A\0\0\0HEAPCCDR")]);
+    NEF = ("image/x-nikon-nef", "nef nrw", "Nikon raw image").alias("image/x-raw-nikon").of(&TIFF).unmarked();
+    PEF = ("image/x-pentax-pef", "pef", "Pentax raw image").alias("image/x-raw-pentax").of(&TIFF).unmarked();
+    ARW = ("image/x-sony-arw", "arw sr2 srf", "Sony raw image").alias("image/x-raw-sony").of(&TIFF).unmarked();
+    SRW = ("image/x-samsung-srw", "srw", "Samsung raw image").of(&TIFF).unmarked();
+    ORF = ("image/x-olympus-orf", "orf", "Olympus raw image")
+        .alias("image/x-raw-olympus")
+        .magic(&[starts(b"IIRO"), starts(b"IIRS"), starts(b"MMOR")]);
+    RW2 = ("image/x-panasonic-rw2", "rw2 rwl", "Panasonic raw image")
+        .alias("image/x-raw-panasonic")
+        .magic(&[starts(b"IIU\0")]);
+    RAF = ("image/x-fuji-raf", "raf", "Fujifilm raw image")
+        .alias("image/x-fujifilm-raf image/x-raw-fuji")
+        .magic(&[starts(b"FUJIFILMCCD-RAW")]);
+    MRW = ("image/x-minolta-mrw", "mrw", "Minolta raw image").magic(&[starts(b"\0MRM")]);
+    X3F = ("image/x-sigma-x3f", "x3f", "Sigma raw image").magic(&[starts(b"FOVb")]);
+
+    PSD = ("image/vnd.adobe.photoshop", "psd psb", "Photoshop image")
+        .alias("image/x-photoshop application/x-photoshop application/photoshop image/psd image/x-psd")
+        .magic(&[starts(b"8BPS\0")]);
+    XCF = ("image/x-xcf", "xcf", "GIMP image").magic(&[starts(b"gimp xcf ").and(|h| h.has(13, b"\0"))]);
+    KRITA = ("application/x-krita", "kra", "Krita image").of(&ZIP);
+    OPENRASTER = ("image/openraster", "ora", "OpenRaster image").of(&ZIP);
+    FIGMA = ("image/x-figma", "fig", "Figma design").of(&ZIP).magic(&[starts(b"fig-kiwi")]);
+    SKETCH = ("image/x-sketch", "sketch", "Sketch design").of(&ZIP);
+    CORELDRAW = ("application/vnd.corel-draw", "cdr", "CorelDRAW drawing")
+        .alias("application/x-vnd.corel.zcf.draw.document+zip")
+        .magic(&[starts(b"RIFF").and(|h| h.after(8).begins(b"cdr"))]);
+    EPS = ("image/x-eps", "eps epsf epsi", "Encapsulated PostScript")
+        .alias("application/eps image/eps")
+        .of(&POSTSCRIPT)
+        .magic(&[starts(b"\xC5\xD0\xD3\xC6"), starts(b"%!PS-Adobe-").and(|h| text::first_line(h).holds(b"EPSF"))]);
+    EMF = ("image/emf", "emf", "Enhanced metafile")
+        .alias("image/x-emf")
+        .habit("application/x-msmetafile")
+        .magic(&[starts(b"\x01\0\0\0").and(|h| h.has(40, b" EMF"))]);
+    WMF = ("image/wmf", "wmf", "Windows metafile")
+        .alias("image/x-wmf application/x-msmetafile")
+        .magic(&[starts(b"\xD7\xCD\xC6\x9A"), starts(b"\x01\0\x09\0\0"), starts(b"\x02\0\x09\0\0")]);
+    PICT = ("image/x-pict", "pct pict pic", "QuickDraw picture")
+        .alias("image/pict")
+        .magic(&[at(522, b"\0\x11\x02\xFF\x0C\0"), at(10, b"\0\x11\x02\xFF\x0C\0"), at(522, b"\x11\x01\x01\0\x0A")]);
+    DWG = ("image/vnd.dwg", "dwg", "AutoCAD drawing")
+        .alias("image/x-dwg application/x-dwg application/acad application/dwg")
+        .magic(&[starts(b"AC1").and(check::dwg), starts(b"AC2").and(check::dwg), starts(b"MC0.0\0")]);
+    DXF = ("image/vnd.dxf", "dxf", "AutoCAD drawing exchange")
+        .alias("application/x-dxf application/dxf image/x-dxf")
+        .of(&TEXT)
+        .magic(&[starts(b"0").and(text::dxf), starts(b"999").and(text::dxf), starts(b"AutoCAD Binary DXF\r\n")]);
+    DGN = ("image/vnd.dgn", "dgn", "MicroStation drawing")
+        .alias("application/x-bentley-dgn")
+        .of(&COMPOUND)
+        .magic(&[starts(b"\x08\x09\xFE\x02"), starts(b"\xC8\x09\xFE\x02")]);
+
+    DICOM = ("application/dicom", "dcm dicom", "DICOM medical image")
+        .magic(&[at(128, b"DICM\x02\0"), at(128, b"DICM")]);
+    FITS = ("image/fits", "fits fit fts", "FITS astronomical image")
+        .alias("application/fits")
+        .magic(&[starts(b"SIMPLE  =   ")]);
+    ERDAS = ("application/x-erdas-hfa", "hfa img", "ERDAS Imagine image").magic(&[starts(b"EHFA_HEADER_TAG")]);
+    NITF = ("application/vnd.nitf", "ntf nitf", "NITF image")
+        .alias("image/nitf")
+        .magic(&[starts(b"NITF02."), starts(b"NITF01.")]);
+    DJVU = ("image/vnd.djvu", "djvu djv", "DjVu document").alias("image/x-djvu").magic(&[starts(b"AT&TFORM")]);
+    JBIG2 = ("image/x-jbig2", "jb2 jbig2", "JBIG2 image").magic(&[starts(b"\x97JB2\r\n\x1A\n")]);
+    BPG = ("image/bpg", "bpg", "BPG image").alias("image/x-bpg").magic(&[starts(b"BPG\xFB")]);
+    FLIF = ("image/flif", "flif", "FLIF image").magic(&[starts(b"FLIF")]);
+    QOI = ("image/qoi", "qoi", "QOI image").alias("image/x-qoi").magic(&[starts(b"qoif")]);
+    KTX = ("image/ktx", "ktx", "Khronos texture").magic(&[starts(b"\xABKTX 11\xBB")]);
+    KTX2 = ("image/ktx2", "ktx2", "Khronos texture, version 2").magic(&[starts(b"\xABKTX 20\xBB")]);
+    DDS = ("image/vnd.ms-dds", "dds", "DirectDraw surface").alias("image/x-dds").magic(&[starts(b"DDS |\0\0\0")]);
+    EXR = ("image/x-exr", "exr", "OpenEXR image").alias("image/aces").magic(&[starts(b"v/1\x01")]);
+    RADIANCE = ("image/vnd.radiance", "hdr", "Radiance image").magic(&[starts(b"#?RADIANCE\n"), starts(b"#?RGBE\n")]);
+    DPX = ("image/dpx", "dpx", "DPX image").alias("image/x-dpx").magic(&[starts(b"SDPX"), starts(b"XPDS")]);
+    SUN_RASTER = ("image/x-sun-raster", "ras", "Sun raster image").magic(&[starts(b"\x59\xA6\x6A\x95")]);
+    SGI = ("image/x-sgi", "sgi rgb", "Silicon Graphics image")
+        .alias("image/x-rgb")
+        .magic(&[starts(b"\x01\xDA").and(check::sgi)]);
+    ILBM = ("image/x-ilbm", "lbm iff", "Amiga bitmap").magic(&[starts(b"FORM").and(|h| h.has(8, b"ILBM"))]);
+    PCX = ("image/vnd.zbrush.pcx", "pcx", "PC Paintbrush image")
+        .alias("image/x-pcx")
+        .magic(&[starts(b"\x0A").and(check::pcx)]);
+    DCX = ("image/x-dcx", "dcx", "Multi-page PC Paintbrush image")
+        .alias("image/vnd.zbrush.dcx")
+        .magic(&[starts(b"\xB1\x68\xDE\x3A")]);
+    TGA = ("image/x-tga", "tga", "Targa image")
+        .alias("image/tga image/x-targa")
+        .unmarked()
+        .magic(&[shape(check::targa)]);
+    PNM = ("image/x-portable-anymap", "pnm", "Netpbm image");
+    PBM = ("image/x-portable-bitmap", "pbm", "Netpbm bitmap").of(&PNM);
+    PGM = ("image/x-portable-graymap", "pgm", "Netpbm graymap").alias("image/x-portable-greymap").of(&PNM);
+    PPM = ("image/x-portable-pixmap", "ppm", "Netpbm pixmap").of(&PNM);
+    PAM = ("image/x-portable-arbitrarymap", "pam", "Netpbm arbitrary map").of(&PNM).magic(&[starts(b"P7\nWIDTH ")]);
+    XPM = ("image/x-xpixmap", "xpm", "X pixmap").alias("image/x-xpm").of(&TEXT).magic(&[starts(b"/* XPM */")]);
+    XBM = ("image/x-xbitmap", "xbm", "X bitmap").of(&TEXT).magic(&[starts(b"#define ").and(text::xbm)]);
+}
+
+const JP2_BOX: &[u8] = b"\0\0\0\x0CjP  \r\n\x87\n";

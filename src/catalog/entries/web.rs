@@ -1,0 +1,41 @@
+use super::data::BINARY_PLIST;
+use super::document::MAIL;
+use super::{TEXT, XML};
+use crate::bytes::Bytes;
+use crate::catalog::checks::text;
+use crate::catalog::format::{Nature::Carrier, shape, starts};
+
+formats! { Web:
+    HTML = ("text/html", "html htm shtml", "HTML page").of(&TEXT).is(Carrier).unmarked();
+    XHTML = ("application/xhtml+xml", "xhtml xht html htm", "XHTML page").of(&XML)
+        .habit("text/html application/vnd.wap.xhtml+xml");
+    CSS = ("text/css", "css", "CSS style sheet").of(&TEXT).unmarked();
+    JAVASCRIPT = ("text/javascript", "js mjs cjs jsx", "JavaScript source").of(&TEXT).unmarked()
+        .alias("application/javascript application/x-javascript application/ecmascript text/ecmascript \
+            text/x-javascript application/x-ecmascript text/x-ecmascript text/jscript text/livescript \
+            text/javascript1.0 text/javascript1.1 text/javascript1.2 text/javascript1.3 text/javascript1.4 \
+            text/javascript1.5");
+    XSLT = ("application/xslt+xml", "xsl xslt", "XSLT style sheet").alias("text/xsl").of(&XML);
+    MATHML = ("application/mathml+xml", "mml mathml", "MathML formula").of(&XML);
+    ATOM = ("application/atom+xml", "atom xml", "Atom feed").of(&XML).habit("application/rss+xml");
+    RSS = ("application/rss+xml", "rss xml", "RSS feed").of(&XML).habit("application/rdf+xml");
+    MHTML = ("multipart/related", "mht mhtml", "Saved web page")
+        .alias("application/x-mimearchive")
+        .of(&MAIL).unmarked();
+    WEBARCHIVE = ("application/x-webarchive", "webarchive", "Safari web archive")
+        .alias("application/x-bplist-webarchive")
+        .of(&BINARY_PLIST)
+        .magic(&[starts(b"bplist00").and(|h| h.upto(128).holds(b"WebMainResource"))]);
+    DASH = ("application/dash+xml", "mpd", "DASH manifest").of(&XML);
+    SMIL = ("application/smil+xml", "smil smi", "SMIL presentation").of(&XML);
+    XSPF = ("application/xspf+xml", "xspf", "XSPF playlist").of(&XML);
+    ASX = ("video/x-ms-asx", "asx wax wvx", "Windows Media playlist")
+        .alias("application/x-ms-asx")
+        .of(&XML)
+        .habit("application/vnd.ms-asf");
+    VTT = ("text/vtt", "vtt", "WebVTT subtitles").of(&TEXT)
+        .magic(&[starts(b"WEBVTT").and(|h| h.byte(6).is_none_or(|next| next.is_ascii_whitespace()))]);
+    SRT = ("application/x-subrip", "srt", "SubRip subtitles").alias("text/srt").of(&TEXT).magic(&[shape(text::subrip)]);
+    SSA = ("text/x-ssa", "ass ssa", "SubStation Alpha subtitles").of(&TEXT).magic(&[starts(b"[Script Info]")]);
+    TTML = ("application/ttml+xml", "ttml dfxp", "Timed text").of(&XML);
+}

@@ -1,0 +1,260 @@
+//! One entry of the catalog.
+
+use crate::bytes::Bytes;
+
+/// A file format: its names, its place among the others, and how it is recognized.
+pub struct Format {
+    pub(super) essence: &'static str,
+    pub(super) description: &'static str,
+    pub(super) category: Category,
+    /// This and the next two are lists with spaces between the items.
+    pub(super) extensions: &'static str,
+    pub(super) aliases: &'static str,
+    /// Labels that are not this format's names, but that honest senders give to it.
+    pub(super) habits: &'static str,
+    pub(super) parent: Option<&'static Format>,
+    pub(super) signatures: &'static [Signature],
+    pub(super) nature: Nature,
+    /// A file of this format may lack any sign of it, so such a lack contradicts nothing.
+    pub(super) unmarked: bool,
+    pub(super) traits: &'static [Trait],
+}
+
+/// What a format is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Category {
+    /// Pictures and drawings.
+    Image,
+    /// Sound.
+    Audio,
+    /// Video, and containers that may hold it.
+    Video,
+    /// Fonts.
+    Font,
+    /// Office documents, books, mail and prose.
+    Document,
+    /// Archives, compressed files and disk images.
+    Archive,
+    /// Programs and their packages.
+    Executable,
+    /// Pages, styles, scripts, feeds and subtitles.
+    Web,
+    /// Structured data.
+    Data,
+    /// Source code.
+    Code,
+    /// Anything else.
+    Other,
+}
+
+impl Category {
+    /// Its name in lower case.
+    #[must_use]
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Image => "image",
+            Self::Audio => "audio",
+            Self::Video => "video",
+            Self::Font => "font",
+            Self::Document => "document",
+            Self::Archive => "archive",
+            Self::Executable => "executable",
+            Self::Web => "web",
+            Self::Data => "data",
+            Self::Code => "code",
+            Self::Other => "other",
+        }
+    }
+}
+
+/// What a format can do to whoever opens it. A format that does not say takes its parent's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Nature {
+    Passive,
+    /// It can carry script, macros or actions.
+    Carrier,
+    /// It is a program, or installs one.
+    Executable,
+    Encrypted,
+}
+
+/// What sets a format apart, for code that asks instead of naming it. Its children do not inherit it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Trait {
+    /// It and its descendants are text.
+    Text,
+}
+
+/// Bytes at an offset, and the structure that must come with them.
+#[derive(Clone, Copy)]
+pub(super) struct Signature {
+    pub(super) offset: usize,
+    pub(super) magic: &'static [u8],
+    pub(super) check: Option<fn(&[u8]) -> bool>,
+}
+
+/// The file starts with `magic`. For text, that is after any byte order mark and blank lines.
+pub(super) const fn starts(magic: &'static [u8]) -> Signature {
+    at(0, magic)
+}
+
+pub(super) const fn at(offset: usize, magic: &'static [u8]) -> Signature {
+    Signature { offset, magic, check: None }
+}
+
+/// The format has no fixed bytes, only a structure. Such signatures are tried last.
+pub(super) const fn shape(check: fn(&[u8]) -> bool) -> Signature {
+    starts(b"").and(check)
+}
+
+impl Signature {
+    pub(super) const fn and(self, check: fn(&[u8]) -> bool) -> Self {
+        Self { check: Some(check), ..self }
+    }
+
+    pub(super) fn matches(&self, head: &[u8]) -> bool {
+        head.has(self.offset, self.magic) && self.check.is_none_or(|check| check(head))
+    }
+}
+
+impl Format {
+    /// The format's name: IANA's, where one is registered.
+    #[must_use]
+    pub fn essence(&self) -> &'static str {
+        self.essence
+    }
+
+    /// A few words for a person.
+    #[must_use]
+    pub fn description(&self) -> &'static str {
+        self.description
+    }
+
+    /// What the format is for.
+    #[must_use]
+    pub fn category(&self) -> Category {
+        self.category
+    }
+
+    /// Its file name extensions, without the dot and with the usual one first.
+    pub fn extensions(&self) -> impl Iterator<Item = &'static str> + use<> {
+        self.extensions.split_ascii_whitespace()
+    }
+
+    /// Its other names.
+    pub fn aliases(&self) -> impl Iterator<Item = &'static str> + use<> {
+        self.aliases.split_ascii_whitespace()
+    }
+
+    /// The more general formats that it is a case of, nearest first.
+    pub fn parents(&self) -> impl Iterator<Item = &'static Self> + use<> {
+        std::iter::successors(self.parent, |format| format.parent)
+    }
+
+    /// Whether this is `other`, or a case of it.
+    pub(crate) fn is_a(&self, other: &Self) -> bool {
+        self == other || self.parents().any(|parent| parent == other)
+    }
+
+    pub(crate) fn has(&self, wanted: Trait) -> bool {
+        self.traits.contains(&wanted)
+    }
+
+    pub(crate) fn is_text(&self) -> bool {
+        self.parents().last().unwrap_or(self).has(Trait::Text)
+    }
+
+    pub(crate) fn is_media(&self) -> bool {
+        matches!(self.category, Category::Audio | Category::Video)
+    }
+
+    pub(crate) fn is_unmarked(&self) -> bool {
+        self.unmarked
+    }
+
+    /// Whether honest senders label this format so.
+    pub(crate) fn has_habit(&self, essence: &str) -> bool {
+        self.habits.split_ascii_whitespace().any(|habit| habit == essence)
+    }
+
+    /// Whether it can itself carry script, macros or actions.
+    pub(crate) fn may_carry(&self) -> bool {
+        self.nature() == Nature::Carrier
+    }
+
+    pub(crate) fn nature(&self) -> Nature {
+        match (self.nature, self.parent) {
+            (Nature::Passive, Some(parent)) => parent.nature(),
+            (nature, _) => nature,
+        }
+    }
+}
+
+/// How entries are written in the catalog.
+impl Format {
+    pub(super) const fn new(
+        category: Category,
+        essence: &'static str,
+        extensions: &'static str,
+        description: &'static str,
+    ) -> Self {
+        Self {
+            essence,
+            description,
+            category,
+            extensions,
+            aliases: "",
+            habits: "",
+            parent: None,
+            signatures: &[],
+            nature: Nature::Passive,
+            unmarked: false,
+            traits: &[],
+        }
+    }
+
+    pub(super) const fn alias(self, aliases: &'static str) -> Self {
+        Self { aliases, ..self }
+    }
+
+    pub(super) const fn habit(self, habits: &'static str) -> Self {
+        Self { habits, ..self }
+    }
+
+    pub(super) const fn of(self, parent: &'static Self) -> Self {
+        Self { parent: Some(parent), ..self }
+    }
+
+    pub(super) const fn magic(self, signatures: &'static [Signature]) -> Self {
+        Self { signatures, ..self }
+    }
+
+    pub(super) const fn is(self, nature: Nature) -> Self {
+        Self { nature, ..self }
+    }
+
+    pub(super) const fn with(self, traits: &'static [Trait]) -> Self {
+        Self { traits, ..self }
+    }
+
+    pub(super) const fn unmarked(self) -> Self {
+        Self { unmarked: true, ..self }
+    }
+}
+
+/// Each format exists once, so its address is its identity.
+impl PartialEq for Format {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl Eq for Format {}
+
+impl std::fmt::Debug for Format {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.essence)
+    }
+}

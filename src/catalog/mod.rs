@@ -1,0 +1,18 @@
+//! The formats that mimewise knows, as data: their names, parents, habits and signatures.
+
+mod built_in;
+pub(crate) mod checks;
+mod custom;
+mod entries;
+mod format;
+mod index;
+mod set;
+mod shelf;
+
+pub(crate) use built_in::{find_built_in, match_binary, match_text};
+pub use custom::FormatsError;
+pub(crate) use entries::{BINARY, COMPOUND, HTML, JSON, PDF, TEXT, XML, ZIP};
+pub(crate) use entries::{archive, audio, code, data, document, executable, image, office, other, video, web};
+pub(crate) use format::Nature;
+pub use format::{Category, Format};
+pub use set::Catalog;

@@ -1,0 +1,76 @@
+//! The built-in formats and an operator's, as one set.
+
+use std::sync::Arc;
+
+use super::built_in::BUILT_IN;
+use super::format::Format;
+use super::shelf::Shelf;
+use crate::bytes::Bytes;
+
+/// A set of formats: the built-in ones, and any that an operator adds. Cloning it is cheap.
+#[derive(Clone, Default)]
+pub struct Catalog {
+    pub(super) custom: Option<Arc<Shelf>>,
+}
+
+impl Catalog {
+    /// Every format, the built-in ones first.
+    pub fn formats(&self) -> impl Iterator<Item = &'static Format> {
+        self.shelves().flat_map(|shelf| shelf.formats.iter().copied())
+    }
+
+    /// The format with this lower-case name or alias.
+    #[must_use]
+    pub fn find(&self, essence: &str) -> Option<&'static Format> {
+        self.shelves().find_map(|shelf| shelf.by_name.get(essence).copied())
+    }
+
+    /// The formats that use this lower-case extension.
+    pub(crate) fn with_extension(&self, extension: &str) -> impl Iterator<Item = &'static Format> {
+        self.shelves().filter_map(move |shelf| shelf.by_extension.get(extension)).flatten().copied()
+    }
+
+    /// The operator's format whose signature `head` has.
+    pub(crate) fn match_custom(&self, head: &[u8]) -> Option<&'static Format> {
+        let custom = self.custom.as_ref()?;
+        let text = head.without_bom();
+        let found = custom.binary.find(head, |_, _| true).or_else(|| custom.text.find(text, |_, _| true));
+        found.map(|(format, _)| format)
+    }
+
+    fn shelves(&self) -> impl Iterator<Item = &Shelf> {
+        [&*BUILT_IN].into_iter().chain(self.custom.as_deref())
+    }
+}
+
+impl std::fmt::Debug for Catalog {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_set().entries(self.formats()).finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mime::MimeType;
+
+    #[test]
+    fn every_name_is_an_essence_and_belongs_to_one_format() {
+        let catalog = Catalog::default();
+        for format in catalog.formats() {
+            for name in format.aliases().chain([format.essence()]) {
+                assert_eq!(MimeType::parse(name).unwrap().essence(), name);
+                assert_eq!(catalog.find(name), Some(format), "{name}");
+            }
+        }
+    }
+
+    #[test]
+    fn every_binary_signature_lies_in_the_first_block() {
+        for format in Catalog::default().formats() {
+            for signature in format.signatures {
+                assert!(signature.offset + signature.magic.len() <= crate::bytes::BLOCK, "{format:?}");
+            }
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Names the formats whose containers are walked, from what the walk passed.
+
+use crate::bytes::Bytes;
+use crate::catalog::audio::{AAC, M4A, MKA, MP3, OGG_AUDIO, WEBM_AUDIO, WMA};
+use crate::catalog::checks::{media, mpeg::MpegFrame};
+use crate::catalog::executable::{DOS, PE};
+use crate::catalog::image::{
+    APNG, ARW, AVIF, CR3, DNG, HEIC, HEIC_SEQUENCE, HEIF, HEIF_SEQUENCE, NEF, PEF, PNG, SRW, TIFF,
+};
+use crate::catalog::video::{ASF, MKV, MP4, OGG, OGG_VIDEO, QUICKTIME, THREE_G2, THREE_GP, WEBM, WMV};
+use crate::catalog::{self, Category, Format};
+use crate::charset::Texture;
+use crate::detect::detected::{Contents, Detected};
+use crate::read::iso::{Brands, Movie};
+use crate::read::tiff::{Origin, Tiff};
+use crate::read::walk::Walker;
+use crate::read::{Tracks, asf::Asf, id3::Tagged, matroska::Matroska, ogg, pe::Pe, png::Png};
+
+/// A walker whose findings name a format.
+pub(in crate::detect) trait Named: Walker {
+    /// The most specific format that what was read supports.
+    fn name(&self, complete: bool) -> Detected;
+
+    fn contents(&self) -> Contents {
+        Contents::default()
+    }
+}
+
+impl Named for Asf {
+    fn name(&self, _: bool) -> Detected {
+        by_tracks(self.tracks, &WMV, &WMA, &ASF)
+    }
+}
+
+impl Named for Movie {
+    fn name(&self, _: bool) -> Detected {
+        by_tracks(self.tracks, &MP4, &M4A, &MP4)
+    }
+}
+
+impl Named for Matroska {
+    fn name(&self, _: bool) -> Detected {
+        if self.webm {
+            by_tracks(self.tracks, &WEBM, &WEBM_AUDIO, &WEBM)
+        } else {
+            by_tracks(self.tracks, &MKV, &MKA, &MKV)
+        }
+    }
+}
+
+impl Named for Png {
+    fn name(&self, _: bool) -> Detected {
+        if self.animated {
+            Detected::certain(&APNG, "animation control chunk")
+        } else {
+            Detected::certain(&PNG, "signature")
+        }
+    }
+}
+
+impl Named for Pe {
+    fn name(&self, _: bool) -> Detected {
+        if self.found { Detected::certain(&PE, "PE header") } else { Detected::likely(&DOS, "DOS header") }
+    }
+}
+
+static CAMERA_MAKERS: [(&str, &Format); 5] =
+    [("NIKON", &NEF), ("SONY", &ARW), ("PENTAX", &PEF), ("RICOH", &PEF), ("SAMSUNG", &SRW)];
+
+impl Named for Tiff {
+    fn name(&self, _: bool) -> Detected {
+        let raw = match &self.origin {
+            Origin::Unstated => None,
+            Origin::DigitalNegative => Some(&DNG),
+            Origin::Sensor(make) => {
+                CAMERA_MAKERS.iter().find(|(name, _)| make.begins(name.as_bytes())).map(|&(_, format)| format)
+            }
+        };
+        raw.map_or(Detected::certain(&TIFF, "signature"), |raw| Detected::certain(raw, "camera's tags"))
+    }
+}
+
+impl Named for Tagged {
+    fn name(&self, _: bool) -> Detected {
+        let audio = if MpegFrame::parse(&self.audio).is_some() {
+            Some(&MP3)
+        } else if media::adts_frame_len(&self.audio).is_some() {
+            Some(&AAC)
+        } else {
+            let found = catalog::match_binary(&self.audio, Texture::Binary);
+            found.map(|(format, _)| format).filter(|format| format.category() == Category::Audio)
+        };
+        audio.map_or(Detected::likely(&MP3, "ID3 tag"), |format| Detected::certain(format, "audio after an ID3 tag"))
+    }
+}
+
+/// `audio` needs the whole list, since video may come last. `otherwise` is for want of any track.
+fn by_tracks(tracks: Tracks, video: &'static Format, audio: &'static Format, otherwise: &'static Format) -> Detected {
+    match tracks {
+        Tracks { video: true, .. } => Detected::certain(video, "video track"),
+        Tracks { audio: true, all_read: true, .. } => Detected::certain(audio, "only audio tracks"),
+        Tracks { audio: true, .. } => Detected::likely(audio, "audio track"),
+        _ => Detected::likely(otherwise, "container with no track read"),
+    }
+}
+
+pub(super) fn by_codecs(head: &[u8]) -> Option<Detected> {
+    Some(by_tracks(ogg::tracks(head)?, &OGG_VIDEO, &OGG_AUDIO, &OGG))
+}
+
+/// The format that the brands settle. Those of plain MPEG-4, such as `isom` and `mp42`, do not.
+pub(super) fn by_brands(head: &[u8]) -> Option<Detected> {
+    let Brands { major, compatible } = Brands::parse(head)?;
+    let format = match &major {
+        [b'q', b't', ..] => &QUICKTIME,
+        [b'M' | b'F', b'4', b'A' | b'B', _] | b"M4P " => &M4A,
+        [b'3', b'g', b'2', _] | b"KDDI" => &THREE_G2,
+        [b'3', b'g', ..] => &THREE_GP,
+        b"crx " => &CR3,
+        // The general brands of HEIF leave the codec to the compatible brands.
+        b"mif1" | b"mif2" | b"miaf" => compatible.iter().copied().find_map(coded_image).unwrap_or(&HEIF),
+        b"msf1" => {
+            compatible.iter().copied().find_map(coded_image).filter(|&format| *format == AVIF).unwrap_or(&HEIF_SEQUENCE)
+        }
+        brand => coded_image(*brand)?,
+    };
+    Some(Detected::certain(format, "brand"))
+}
+
+fn coded_image(brand: [u8; 4]) -> Option<&'static Format> {
+    match &brand {
+        b"avif" | b"avis" | b"avio" => Some(&AVIF),
+        b"heic" | b"heix" | b"heim" | b"heis" => Some(&HEIC),
+        b"hevc" | b"hevx" | b"hevm" | b"hevs" => Some(&HEIC_SEQUENCE),
+        _ => None,
+    }
+}

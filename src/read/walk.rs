@@ -1,0 +1,104 @@
+//! Serves a [`Walker`] the ranges that it asks for, out of a stream.
+
+use crate::bytes::Bytes;
+
+/// How often a walker may ask for one offset again. It never goes back, so no content makes it loop.
+const REREADS: u8 = 2;
+
+/// A range of the content that a walker asks to read.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Want {
+    pub(super) offset: u64,
+    len: usize,
+}
+
+/// The range at `base + distance`, unless a corrupt length makes that overflow.
+pub(crate) fn want(base: u64, distance: u64, len: usize) -> Option<Want> {
+    Some(Want { offset: base.checked_add(distance)?, len })
+}
+
+/// A parser that jumps through a container as if it could seek, but only ever forward.
+pub(crate) trait Walker: Send {
+    /// How many bytes it needs of the start of the content.
+    fn first_len(&self) -> usize;
+
+    /// Reads the range that was asked for, and asks for the next. `bytes` is short only where the
+    /// content ends or has a gap.
+    fn read(&mut self, offset: u64, bytes: &[u8]) -> Option<Want>;
+
+    /// Where to go on when the range that was asked for fell into a gap that ends at `offset`.
+    fn resume(&mut self, _offset: u64) -> Option<Want> {
+        None
+    }
+}
+
+pub(crate) struct Walk<W: ?Sized> {
+    /// `None` once the walker is done.
+    want: Option<Want>,
+    /// The offset of the next byte to be fed.
+    position: u64,
+    /// The bytes before `position` that the wanted range starts in. Ranges that lie within one
+    /// block are served from that block, with no copy.
+    held: Vec<u8>,
+    rereads: u8,
+    pub(crate) walker: W,
+}
+
+impl<W: Walker + Default> Default for Walk<W> {
+    fn default() -> Self {
+        let walker = W::default();
+        Self { want: want(0, 0, walker.first_len()), position: 0, held: Vec::new(), rereads: 0, walker }
+    }
+}
+
+impl<W: Walker + ?Sized> Walk<W> {
+    pub(crate) fn feed(&mut self, block: &[u8]) {
+        let start = self.position;
+        self.position += block.len() as u64;
+        if !self.held.is_empty() {
+            self.held.extend_from_slice(block);
+            self.serve_held(false);
+        } else if let Some(unread) = self.serve(start, block, false) {
+            self.held.extend_from_slice(block.after(unread));
+        }
+    }
+
+    pub(crate) fn skip_to(&mut self, offset: u64) {
+        self.serve_held(true);
+        self.position = offset;
+        if self.want.is_none_or(|want| want.offset < offset) {
+            self.want = self.walker.resume(offset);
+        }
+    }
+
+    pub(crate) fn is_done(&self) -> bool {
+        self.want.is_none()
+    }
+
+    pub(crate) fn finish(&mut self) {
+        self.serve_held(true);
+    }
+
+    fn serve_held(&mut self, last: bool) {
+        let mut held = std::mem::take(&mut self.held);
+        let unread = self.serve(self.position - held.len() as u64, &held, last);
+        held.drain(..unread.unwrap_or(held.len()));
+        self.held = held;
+    }
+
+    /// Serves each range that lies in `bytes`, or if these are the `last`, that starts in them.
+    /// Returns where in `bytes` the first range that is left starts.
+    fn serve(&mut self, start: u64, bytes: &[u8], last: bool) -> Option<usize> {
+        loop {
+            let want = self.want?;
+            let at = usize::try_from(want.offset.checked_sub(start)?).ok().filter(|&at| at < bytes.len())?;
+            let range = bytes.after(at).upto(want.len);
+            if range.len() < want.len && !last {
+                return Some(at);
+            }
+            let next = self.walker.read(want.offset, range);
+            self.rereads = if next.is_some_and(|next| next.offset == want.offset) { self.rereads + 1 } else { 0 };
+            self.want = next.filter(|next| next.offset >= want.offset && self.rereads <= REREADS);
+        }
+    }
+}
