@@ -18,8 +18,7 @@ pub(crate) use markup::Syntaxes;
 
 use crate::browser::{Outcome, Prediction};
 use crate::bytes::Bytes;
-use crate::catalog::code::{BATCH, HTML_TEMPLATES, PHP};
-use crate::catalog::{COMPOUND, Category, Format, HTML, Nature, PDF, XML, ZIP};
+use crate::catalog::{COMPOUND, Category, Format, Nature, PDF, Trait, XML, ZIP};
 use crate::charset::{Texture, xml_declaration};
 use crate::detect::text::may_open_with_tag;
 use crate::detect::text::program::interpreter;
@@ -82,7 +81,7 @@ impl Scanner {
             findings.add(ActiveKind::Script, "later parts of a multipart stream, taken for script", None);
         }
         if let Some(markup) = self.markup {
-            let (is_xml, is_html) = (format.is_a(&XML), *format == HTML || HTML_TEMPLATES.contains(&format));
+            let (is_xml, is_html) = (format.is_a(&XML), format.has(Trait::Page));
             findings.append(
                 markup.finish(Syntaxes { html: self.rendered.html || is_html, xml: self.rendered.xml || is_xml }),
             );
@@ -118,7 +117,7 @@ fn is_picture(format: &Format) -> bool {
 /// What the format itself, and its container's directory, show.
 fn by_format(detection: &Detection, head: &[u8]) -> Findings {
     let (format, contents) = (detection.built_in.format, detection.contents);
-    let is_marked_script = detection.built_in.confidence != Confidence::Guess && [&BATCH, &PHP].contains(&format);
+    let is_marked_script = detection.built_in.confidence != Confidence::Guess && format.has(Trait::Script);
     let has_interpreter = detection.text.is_some() && interpreter(head).is_some();
     let executable = if has_interpreter {
         Some("script with an interpreter line")

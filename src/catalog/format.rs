@@ -18,6 +18,10 @@ pub struct Format {
     /// A file of this format may lack any sign of it, so such a lack contradicts nothing.
     pub(super) unmarked: bool,
     pub(super) traits: &'static [Trait],
+    /// What a file of this format is once it has macros.
+    pub(super) macro_form: Option<&'static Format>,
+    /// Whether text that starts so may be of this format, though nothing confirmed it.
+    pub(super) hint: Option<fn(&[u8]) -> bool>,
 }
 
 /// What a format is for.
@@ -80,11 +84,27 @@ pub(crate) enum Nature {
     Encrypted,
 }
 
-/// What sets a format apart, for code that asks instead of naming it. Its children do not inherit it.
+/// What sets a format apart, for code that asks instead of naming it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Trait {
     /// It and its descendants are text.
     Text,
+    /// It is JSON, whole or line by line.
+    Json,
+    /// Its text may be any markup or data, with directives in between.
+    Template,
+    /// Its text is mostly HTML, and is scanned as that.
+    Page,
+    /// Prose that may open with an HTML element.
+    HoldsHtml,
+    /// Text that a system runs as a program, with no interpreter line.
+    Script,
+    /// Browsers show it in a viewer that runs none of its script in the site's origin.
+    Shown,
+    /// Its name promises that it has no macros, and so do its descendants'.
+    MacroFree,
+    /// A file that starts like it may turn out by its trailer to be a disk image.
+    MayHaveTrailer,
 }
 
 /// Bytes at an offset, and the structure that must come with them.
@@ -162,8 +182,25 @@ impl Format {
         self.traits.contains(&wanted)
     }
 
+    /// Whether it, or a format that it is a case of, has the trait.
+    pub(crate) fn inherits(&self, wanted: Trait) -> bool {
+        self.has(wanted) || self.parents().any(|parent| parent.has(wanted))
+    }
+
+    pub(crate) fn macro_form(&self) -> Option<&'static Self> {
+        self.macro_form
+    }
+
+    pub(crate) fn has_hint(&self) -> bool {
+        self.hint.is_some()
+    }
+
+    pub(crate) fn is_hinted_at(&self, head: &[u8]) -> bool {
+        self.hint.is_some_and(|hint| hint(head))
+    }
+
     pub(crate) fn is_text(&self) -> bool {
-        self.parents().last().unwrap_or(self).has(Trait::Text)
+        self.inherits(Trait::Text)
     }
 
     pub(crate) fn is_media(&self) -> bool {
@@ -212,6 +249,8 @@ impl Format {
             nature: Nature::Passive,
             unmarked: false,
             traits: &[],
+            macro_form: None,
+            hint: None,
         }
     }
 
@@ -237,6 +276,14 @@ impl Format {
 
     pub(super) const fn with(self, traits: &'static [Trait]) -> Self {
         Self { traits, ..self }
+    }
+
+    pub(super) const fn with_macros(self, macro_form: &'static Self) -> Self {
+        Self { macro_form: Some(macro_form), ..self }
+    }
+
+    pub(super) const fn hint(self, hint: fn(&[u8]) -> bool) -> Self {
+        Self { hint: Some(hint), ..self }
     }
 
     pub(super) const fn unmarked(self) -> Self {

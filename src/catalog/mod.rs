@@ -13,6 +13,6 @@ pub(crate) use built_in::{find_built_in, match_binary, match_text};
 pub use custom::FormatsError;
 pub(crate) use entries::{BINARY, COMPOUND, HTML, JSON, PDF, TEXT, XML, ZIP};
 pub(crate) use entries::{archive, audio, code, data, document, executable, image, office, other, video, web};
-pub(crate) use format::Nature;
 pub use format::{Category, Format};
+pub(crate) use format::{Nature, Trait};
 pub use set::Catalog;

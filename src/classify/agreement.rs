@@ -2,14 +2,9 @@
 
 use encoding_rs::Encoding;
 
-use crate::bytes::Bytes;
-use crate::catalog::code::{HTML_TEMPLATES, PHP};
-use crate::catalog::data::{CSV, NDJSON};
-use crate::catalog::document::MARKDOWN;
+use crate::catalog::data::CSV;
 use crate::catalog::office::OOXML;
-use crate::catalog::other::PEM;
-use crate::catalog::web::XHTML;
-use crate::catalog::{BINARY, COMPOUND, Catalog, Category, Format, HTML, JSON, TEXT, XML, ZIP};
+use crate::catalog::{BINARY, COMPOUND, Catalog, Category, Format, HTML, JSON, TEXT, Trait, XML, ZIP};
 use crate::charset::{Texture, is_utf16};
 use crate::detect::{Confidence, Detected, Detection, Extent};
 use crate::mime::Group;
@@ -104,8 +99,7 @@ impl Content<'_> {
     }
 
     fn hides_macros(&self, named: &Format) -> bool {
-        let is_macro_free = named.parents().any(|parent| *parent == OOXML) && !named.essence().contains("macroenabled");
-        is_macro_free && self.detection.contents.macros.is_some()
+        named.inherits(Trait::MacroFree) && self.detection.contents.macros.is_some()
     }
 
     fn is_text(&self) -> bool {
@@ -145,40 +139,26 @@ impl Content<'_> {
 
     fn text_fits(&self, named: &'static Format, Detected { format, confidence, .. }: Detected) -> bool {
         let is_certain = confidence == Confidence::Certain;
-        let is_template = *named == PHP || HTML_TEMPLATES.contains(&named);
-        if *format == TEXT && *named == PEM {
-            // RFC 7468 allows any text before the first block.
-            self.extent.head.holds(b"\n-----BEGIN ")
-        } else if *format == TEXT {
-            let is_json = [&JSON, &NDJSON].contains(&named);
-            (named.is_unmarked() && named.parents().all(Format::is_unmarked)) || (is_json && self.opens_like_json())
+        let is_hinted = || named.is_hinted_at(self.extent.head);
+        if *format == TEXT {
+            (named.is_unmarked() && named.parents().all(Format::is_unmarked)) || (!named.is_a(&XML) && is_hinted())
         } else if confidence == Confidence::Guess {
             named.category() != Category::Image && !named.is_media()
         } else if format.category() == Category::Code {
             // One language's first line often starts another, as `#!/bin/sh` does Tcl.
             named.is_unmarked() && matches!(named.category(), Category::Code | Category::Web | Category::Document)
         } else if *format == HTML {
-            let is_xhtml =
-                || [&b"<?xml "[..], b"http://www.w3.org/1999/xhtml"].iter().any(|sign| self.extent.head.holds(sign));
-            is_template || *named == MARKDOWN || ([&XML, &XHTML].contains(&named) && (!is_certain || is_xhtml()))
+            let may_be_xml = named.is_a(&XML) && named.has_hint() && (!is_certain || is_hinted());
+            named.has(Trait::Template) || named.has(Trait::HoldsHtml) || may_be_xml
         } else if named.is_a(format) {
             named.is_unmarked() || !is_certain
         } else if format.is_a(&XML) {
-            is_template || (!is_certain && [&HTML, &MARKDOWN].contains(&named))
-        } else if [&JSON, &NDJSON].contains(&format) {
-            is_template
+            named.has(Trait::Template) || (!is_certain && (named.has(Trait::Page) || named.has(Trait::HoldsHtml)))
+        } else if format.has(Trait::Json) {
+            named.has(Trait::Template)
         } else {
             named.is_unmarked() && (format.is_unmarked() || !is_certain)
         }
-    }
-
-    /// A bare value is JSON too, and so, to those who write them, are files with comments or trailing commas.
-    fn opens_like_json(&self) -> bool {
-        let start: String =
-            self.extent.head.iter().filter(|b| b.is_ascii_graphic()).take(64).map(|&b| char::from(b)).collect();
-        start.starts_with(['{', '[', '"', '/'])
-            || ["true", "false", "null"].contains(&&*start)
-            || start.parse::<f64>().is_ok()
     }
 
     /// A label that the catalog does not know says no more than its type and its suffix.

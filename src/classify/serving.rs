@@ -3,8 +3,7 @@
 use std::fmt::Write;
 
 use super::Agreement;
-use crate::catalog::image::{AVIF, BMP, GIF, ICO, JPEG, JPEG_XL, PNG, WEBP};
-use crate::catalog::{Format, JSON, PDF, TEXT};
+use crate::catalog::{Format, TEXT, Trait};
 use crate::charset::{Charset, CharsetSource};
 use crate::detect::{Confidence, Detected};
 
@@ -69,9 +68,7 @@ fn content_type(format: &Format, charset: Charset) -> String {
 
 /// Whether browsers show the format in a viewer that runs none of its script in the site's origin.
 fn is_safe_to_show(format: &Format) -> bool {
-    [&JPEG, &GIF, &WEBP, &AVIF, &JPEG_XL, &BMP, &ICO, &PDF, &JSON].contains(&format)
-        || format.is_a(&PNG)
-        || (format.essence().starts_with("text/") && !format.may_carry())
+    format.has(Trait::Shown) || (format.essence().starts_with("text/") && !format.may_carry())
 }
 
 /// RFC 6266: an ASCII name for every client, and the whole one for those that read RFC 8187.

@@ -8,7 +8,7 @@ use super::extent::{Extent, TAIL};
 use super::fallback;
 use super::text::{Text, TextReader};
 use crate::bytes::{BLOCK, Bytes};
-use crate::catalog::{self, Catalog, Format};
+use crate::catalog::{self, Catalog, Format, Trait};
 use crate::charset::{Charset, Syntax, Texture};
 
 /// All that the detector learned.
@@ -104,7 +104,7 @@ impl Detector {
     /// The format, if no further bytes can change it, and whatever lies under an operator's name for it.
     pub(crate) fn settled(&self) -> Option<[&'static Format; 2]> {
         let built_in = match &self.stage {
-            Stage::Settled => self.signature().filter(|format| !fallback::may_have_trailer(format)),
+            Stage::Settled => self.signature().filter(|format| !format.has(Trait::MayHaveTrailer)),
             Stage::Container(walk) => walk.is_done().then(|| walk.walker.name(false).format),
             Stage::Text(reader) => reader.settled(),
         }?;

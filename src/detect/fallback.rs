@@ -2,12 +2,12 @@
 
 use super::{Detected, Extent};
 use crate::bytes::Bytes;
-use crate::catalog::archive::{BZIP2, DMG, ISO, XZ, ZIP, ZLIB};
+use crate::catalog::archive::{DMG, ISO, ZIP};
 use crate::catalog::audio::MP3;
 use crate::catalog::checks::{data, media, text};
 use crate::catalog::image::{PBM, PGM, PPM, TGA};
 use crate::catalog::other::STL;
-use crate::catalog::{BINARY, Format, PDF};
+use crate::catalog::{BINARY, Format, PDF, Trait};
 use crate::charset::Texture;
 
 /// For a first block that has no signature.
@@ -59,16 +59,11 @@ fn has_late_pdf_header(head: &[u8], texture: Texture) -> bool {
     rest.holds(b" 0 obj") && (texture == Texture::Binary || has_binary_comment || !super::text::can_quote(head))
 }
 
-/// An Apple disk image starts with its first block, compressed in one of these formats.
-pub(super) fn may_have_trailer(format: &Format) -> bool {
-    [&ZLIB, &BZIP2, &XZ, &TGA].contains(&format)
-}
-
 /// The final answer, with what the size and the last bytes add to `found`.
 pub(super) fn by_whole(found: Option<Detected>, extent: Extent<'_>) -> Detected {
     let Extent { head, tail, size, .. } = extent;
     let from_end = |len: usize| tail.len().checked_sub(len).map_or(&[][..], |start| tail.after(start));
-    let is_open = |found: Detected| may_have_trailer(found.format) || *found.format == ISO;
+    let is_open = |found: Detected| found.format.has(Trait::MayHaveTrailer) || *found.format == ISO;
     if found.is_none_or(is_open) && from_end(512).starts_with(b"koly\0\0\0\x04") {
         return Detected::certain(&DMG, "disk image trailer");
     }

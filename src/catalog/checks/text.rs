@@ -124,3 +124,21 @@ pub(crate) fn unified_diff(text: &[u8]) -> bool {
     next.next().is_some_and(|line| line.starts_with(b"+++ "))
         && next.next().is_some_and(|line| line.starts_with(b"@@ "))
 }
+
+/// RFC 7468 allows any text before the first block.
+pub(crate) fn has_late_pem_block(head: &[u8]) -> bool {
+    head.holds(b"\n-----BEGIN ")
+}
+
+/// A bare value is JSON too, and so, to those who write them, are files with comments or trailing commas.
+pub(crate) fn opens_like_json(head: &[u8]) -> bool {
+    let start: String = head.iter().filter(|b| b.is_ascii_graphic()).take(64).map(|&b| char::from(b)).collect();
+    start.starts_with(['{', '[', '"', '/'])
+        || ["true", "false", "null"].contains(&&*start)
+        || start.parse::<f64>().is_ok()
+}
+
+/// What makes a page well-formed XML to its author.
+pub(crate) fn has_xml_marks(head: &[u8]) -> bool {
+    head.holds(b"<?xml ") || head.holds(b"http://www.w3.org/1999/xhtml")
+}

@@ -1,6 +1,7 @@
 use super::TEXT;
 use crate::bytes::Bytes;
 use crate::catalog::checks::archive as check;
+use crate::catalog::format::Trait::MayHaveTrailer;
 use crate::catalog::format::{Nature::Executable, at, shape, starts};
 
 formats! { Archive:
@@ -71,8 +72,8 @@ formats! { Archive:
         .magic(&[starts(b"\x1F\x8B\x08")]);
     BZIP2 = ("application/x-bzip2", "bz2 tbz2 tbz", "Bzip2 data")
         .alias("application/x-bzip")
-        .magic(&[starts(b"BZh").and(check::bzip2)]);
-    XZ = ("application/x-xz", "xz txz", "XZ data").magic(&[starts(b"\xFD7zXZ\0")]);
+        .magic(&[starts(b"BZh").and(check::bzip2)]).with(&[MayHaveTrailer]);
+    XZ = ("application/x-xz", "xz txz", "XZ data").magic(&[starts(b"\xFD7zXZ\0")]).with(&[MayHaveTrailer]);
     LZMA = ("application/x-lzma", "lzma", "LZMA data").unmarked().magic(&[starts(b"\x5D\0\0").and(check::lzma)]);
     ZSTD = ("application/zstd", "zst tzst", "Zstandard data")
         .alias("application/x-zstd")
@@ -84,7 +85,8 @@ formats! { Archive:
     SNAPPY = ("application/x-snappy-framed", "sz", "Snappy data")
         .alias("application/x-snappy")
         .magic(&[starts(b"\xFF\x06\0\0sNaPpY")]);
-    ZLIB = ("application/zlib", "zz zlib", "Zlib data").magic(&[starts(b"\x78").and(check::zlib)]);
+    ZLIB = ("application/zlib", "zz zlib", "Zlib data").magic(&[starts(b"\x78").and(check::zlib)])
+        .with(&[MayHaveTrailer]);
     PACK200 = ("application/x-java-pack200", "pack", "Pack200 archive").magic(&[starts(b"\xCA\xFE\xD0\x0D")]);
 
     DMG = ("application/x-apple-diskimage", "dmg", "Apple disk image").unmarked().magic(&[starts(b"ER\x02\0")]);

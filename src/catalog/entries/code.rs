@@ -1,5 +1,6 @@
 use super::TEXT;
 use crate::catalog::checks::text;
+use crate::catalog::format::Trait::{Page, Script, Template};
 use crate::catalog::format::{shape, starts};
 
 formats! { Code:
@@ -7,14 +8,14 @@ formats! { Code:
         .alias("text/x-shellscript application/x-shellscript text/x-sh");
     BATCH = ("application/x-bat", "bat cmd", "Batch script").of(&TEXT).unmarked()
         .alias("text/x-msdos-batch application/bat")
-        .habit("application/x-msdos-program application/x-msdownload");
+        .habit("application/x-msdos-program application/x-msdownload").with(&[Script]);
     POWERSHELL = ("application/x-powershell", "ps1 psm1 psd1", "PowerShell script").of(&TEXT).unmarked()
         .alias("text/x-powershell");
     REGISTRY_SCRIPT = ("text/x-ms-regedit", "reg", "Windows registry script").of(&TEXT).unmarked()
         .alias("application/x-ms-regedit")
         .magic(&[starts(b"Windows Registry Editor Version"), starts(b"REGEDIT4")]);
     PHP = ("text/x-php", "php phtml", "PHP source").of(&TEXT).unmarked()
-        .alias("application/x-httpd-php application/x-php");
+        .alias("application/x-httpd-php application/x-php").with(&[Script, Template]);
     PYTHON = ("text/x-python", "py pyi pyw", "Python source").of(&TEXT).unmarked()
         .alias("text/x-script.python application/x-python text/x-python-script");
     RUBY = ("text/x-ruby", "rb", "Ruby source").of(&TEXT).unmarked().alias("application/x-ruby");
@@ -58,9 +59,11 @@ formats! { Code:
     SCSS = ("text/x-scss", "scss", "Sass style sheet").of(&TEXT).unmarked();
     GRAPHVIZ = ("text/vnd.graphviz", "gv dot", "Graphviz graph").of(&TEXT).unmarked().magic(&[shape(text::graphviz)]);
     YARA = ("text/x-yara", "yar yara", "YARA rules").of(&TEXT).unmarked();
-    HANDLEBARS = ("text/x-handlebars-template", "hbs handlebars", "Handlebars template").of(&TEXT).unmarked();
-    JINJA = ("text/x-jinja2-template", "j2 jinja jinja2", "Jinja template").of(&TEXT).unmarked();
-    TWIG = ("text/x-twig", "twig", "Twig template").of(&TEXT).unmarked();
+    HANDLEBARS = ("text/x-handlebars-template", "hbs handlebars", "Handlebars template").of(&TEXT).unmarked()
+        .with(&[Page, Template]);
+    JINJA = ("text/x-jinja2-template", "j2 jinja jinja2", "Jinja template").of(&TEXT).unmarked()
+        .with(&[Page, Template]);
+    TWIG = ("text/x-twig", "twig", "Twig template").of(&TEXT).unmarked().with(&[Page, Template]);
     DIFF = ("text/x-diff", "diff patch", "Patch").of(&TEXT).unmarked()
         .alias("text/x-patch")
         .habit("application/mbox message/rfc822")
@@ -70,6 +73,3 @@ formats! { Code:
             starts(b"--- ").and(text::unified_diff),
         ]);
 }
-
-/// The template languages whose text is mostly HTML.
-pub(crate) static HTML_TEMPLATES: [&Format; 3] = [&HANDLEBARS, &JINJA, &TWIG];

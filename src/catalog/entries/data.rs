@@ -1,18 +1,21 @@
 use super::{TEXT, ZIP};
 use crate::bytes::Bytes;
 use crate::catalog::checks::{data as check, text};
+use crate::catalog::format::Trait::{Json, Shown};
 use crate::catalog::format::{Nature::Carrier, at, shape, starts};
 
 formats! { Data:
     JSON = ("application/json", "json map geojson webmanifest ipynb har gltf", "JSON data")
         .alias("text/json application/x-json")
         .of(&TEXT)
-        .habit("application/x-ndjson application/yaml text/javascript");
+        .habit("application/x-ndjson application/yaml text/javascript")
+        .with(&[Json, Shown]).hint(text::opens_like_json);
     NDJSON = ("application/x-ndjson", "ndjson jsonl", "JSON lines")
         .alias("application/jsonl application/ndjson application/x-jsonlines application/jsonlines")
         .of(&TEXT)
-        .habit("application/json");
-    XML = ("application/xml", "xml xsd", "XML document").alias("text/xml").of(&TEXT).is(Carrier);
+        .habit("application/json").with(&[Json]).hint(text::opens_like_json);
+    XML = ("application/xml", "xml xsd", "XML document").alias("text/xml").of(&TEXT).is(Carrier)
+        .hint(text::has_xml_marks);
     CSV = ("text/csv", "csv", "Comma-separated values").of(&TEXT).unmarked()
         .habit("application/vnd.ms-excel")
         .alias("application/csv text/x-csv application/x-csv text/comma-separated-values \

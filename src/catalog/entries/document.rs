@@ -1,13 +1,14 @@
 use super::{COMPOUND, XML, ZIP};
 use crate::bytes::Bytes;
 use crate::catalog::checks::text;
-use crate::catalog::format::{Nature::Carrier, Trait, at, starts};
+use crate::catalog::format::Trait::{HoldsHtml, Shown, Text};
+use crate::catalog::format::{Nature::Carrier, at, starts};
 
 formats! { Document:
-    TEXT = ("text/plain", "txt text log", "Plain text").unmarked().with(&[Trait::Text]);
+    TEXT = ("text/plain", "txt text log", "Plain text").unmarked().with(&[Text]);
     MARKDOWN = ("text/markdown", "md markdown", "Markdown text")
         .alias("text/x-markdown text/x-web-markdown")
-        .of(&TEXT).unmarked();
+        .of(&TEXT).unmarked().with(&[HoldsHtml]);
     TEX = ("text/x-tex", "tex ltx sty cls", "TeX document")
         .alias("application/x-tex application/x-latex")
         .of(&TEXT).unmarked()
@@ -23,7 +24,7 @@ formats! { Document:
         .alias("application/x-pdf application/acrobat text/pdf")
         .is(Carrier)
         .habit("application/illustrator application/vnd.adobe.illustrator")
-        .magic(&[starts(b"%PDF-").and(text::pdf_header)]);
+        .magic(&[starts(b"%PDF-").and(text::pdf_header)]).with(&[Shown]);
     FDF = ("application/fdf", "fdf", "PDF form data").alias("application/vnd.fdf").of(&PDF).magic(&[starts(b"%FDF-1")]);
     XFDF = ("application/xfdf", "xfdf", "PDF form data in XML").alias("application/vnd.adobe.xfdf").of(&XML);
     XDP = ("application/vnd.adobe.xdp+xml", "xdp", "Adobe XML data package").of(&XML);

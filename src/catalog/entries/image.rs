@@ -1,18 +1,20 @@
 use super::{COMPOUND, TEXT, XML, ZIP, document::POSTSCRIPT};
 use crate::bytes::Bytes;
 use crate::catalog::checks::{image as check, text};
+use crate::catalog::format::Trait::{MayHaveTrailer, Shown};
 use crate::catalog::format::{at, shape, starts};
 
 formats! { Image:
-    PNG = ("image/png", "png", "PNG image").alias("image/x-png").magic(&[starts(b"\x89PNG\r\n\x1A\n")]);
-    APNG = ("image/apng", "apng png", "Animated PNG image").alias("image/vnd.mozilla.apng").of(&PNG);
+    PNG = ("image/png", "png", "PNG image").alias("image/x-png").magic(&[starts(b"\x89PNG\r\n\x1A\n")]).with(&[Shown]);
+    APNG = ("image/apng", "apng png", "Animated PNG image").alias("image/vnd.mozilla.apng").of(&PNG).with(&[Shown]);
     MNG = ("video/x-mng", "mng", "MNG animation").magic(&[starts(b"\x8AMNG\r\n\x1A\n")]);
     JNG = ("image/x-jng", "jng", "JNG image").magic(&[starts(b"\x8BJNG\r\n\x1A\n")]);
     JPEG = ("image/jpeg", "jpg jpeg jpe jfif pjpeg", "JPEG image")
         .alias("image/pjpeg image/jpg")
-        .magic(&[starts(b"\xFF\xD8\xFF")]);
+        .magic(&[starts(b"\xFF\xD8\xFF")]).with(&[Shown]);
     JPEG_LS = ("image/jls", "jls", "JPEG-LS image").magic(&[starts(b"\xFF\xD8\xFF").and(check::jpeg_ls)]);
-    JPEG_XL = ("image/jxl", "jxl", "JPEG XL image").magic(&[starts(b"\xFF\x0A"), starts(b"\0\0\0\x0CJXL \r\n\x87\n")]);
+    JPEG_XL = ("image/jxl", "jxl", "JPEG XL image").magic(&[starts(b"\xFF\x0A"), starts(b"\0\0\0\x0CJXL \r\n\x87\n")])
+        .with(&[Shown]);
     JPEG_XR = ("image/jxr", "jxr wdp hdp", "JPEG XR image").alias("image/vnd.ms-photo").magic(&[starts(b"II\xBC")]);
     JP2 = ("image/jp2", "jp2", "JPEG 2000 image").alias("image/jpeg2000").magic(&[starts(JP2_BOX)]);
     JPX = ("image/jpx", "jpf jpx", "JPEG 2000 extended image").of(&JP2)
@@ -25,14 +27,14 @@ formats! { Image:
         .habit("image/jp2")
         .magic(&[starts(b"\xFF\x4F\xFF\x51")]);
     GIF = ("image/gif", "gif", "GIF image")
-        .magic(&[starts(b"GIF87a").and(check::gif), starts(b"GIF89a").and(check::gif)]);
-    WEBP = ("image/webp", "webp", "WebP image").magic(&[starts(b"RIFF").and(|h| h.has(8, b"WEBP"))]);
+        .magic(&[starts(b"GIF87a").and(check::gif), starts(b"GIF89a").and(check::gif)]).with(&[Shown]);
+    WEBP = ("image/webp", "webp", "WebP image").magic(&[starts(b"RIFF").and(|h| h.has(8, b"WEBP"))]).with(&[Shown]);
     BMP = ("image/bmp", "bmp dib", "Bitmap image")
         .alias("image/x-ms-bmp image/x-bmp")
-        .magic(&[starts(b"BM").and(check::bmp)]);
+        .magic(&[starts(b"BM").and(check::bmp)]).with(&[Shown]);
     ICO = ("image/vnd.microsoft.icon", "ico", "Windows icon")
         .alias("image/x-icon image/ico image/icon")
-        .magic(&[starts(b"\0\0\x01\0").and(check::icon)]);
+        .magic(&[starts(b"\0\0\x01\0").and(check::icon)]).with(&[Shown]);
     CUR = ("image/x-win-bitmap", "cur", "Windows cursor")
         .habit("image/vnd.microsoft.icon")
         .magic(&[starts(b"\0\0\x02\0").and(check::icon)]);
@@ -46,7 +48,7 @@ formats! { Image:
     HEIF_SEQUENCE = ("image/heif-sequence", "heifs heics heic", "HEIF image sequence").of(&HEIF)
         .habit("image/heic image/heic-sequence");
     HEIC_SEQUENCE = ("image/heic-sequence", "heics heic", "HEIC image sequence").of(&HEIF_SEQUENCE).habit("image/heic");
-    AVIF = ("image/avif", "avif avifs", "AVIF image").alias("image/avif-sequence").of(&HEIF);
+    AVIF = ("image/avif", "avif avifs", "AVIF image").alias("image/avif-sequence").of(&HEIF).with(&[Shown]);
 
     TIFF = ("image/tiff", "tif tiff", "TIFF image")
         .alias("image/tif image/x-tiff")
@@ -143,7 +145,7 @@ formats! { Image:
     TGA = ("image/x-tga", "tga", "Targa image")
         .alias("image/tga image/x-targa")
         .unmarked()
-        .magic(&[shape(check::targa)]);
+        .magic(&[shape(check::targa)]).with(&[MayHaveTrailer]);
     PNM = ("image/x-portable-anymap", "pnm", "Netpbm image");
     PBM = ("image/x-portable-bitmap", "pbm", "Netpbm bitmap").of(&PNM);
     PGM = ("image/x-portable-graymap", "pgm", "Netpbm graymap").alias("image/x-portable-greymap").of(&PNM);

@@ -4,6 +4,7 @@
 
 use super::{COMPOUND, XML, ZIP};
 use crate::catalog::checks::data::biff;
+use crate::catalog::format::Trait::MacroFree;
 use crate::catalog::format::{Nature::Carrier, starts};
 
 formats! { Document:
@@ -45,14 +46,15 @@ formats! { Document:
         .of(&ZIP).is(Carrier);
     DOCX = ("application/vnd.openxmlformats-officedocument.wordprocessingml.document", "docx", "Word document")
         .of(&OOXML)
-        .habit("application/msword");
+        .habit("application/msword").with_macros(&DOCM).with(&[MacroFree]);
     DOTX = ("application/vnd.openxmlformats-officedocument.wordprocessingml.template", "dotx", "Word template")
-        .of(&DOCX);
+        .of(&DOCX).with_macros(&DOTM);
     DOCM = ("application/vnd.ms-word.document.macroenabled.12", "docm", "Word document with macros").of(&OOXML);
     DOTM = ("application/vnd.ms-word.template.macroenabled.12", "dotm", "Word template with macros").of(&DOCM);
     XLSX = ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "xlsx", "Excel workbook").of(&OOXML)
-        .habit("application/vnd.ms-excel");
-    XLTX = ("application/vnd.openxmlformats-officedocument.spreadsheetml.template", "xltx", "Excel template").of(&XLSX);
+        .habit("application/vnd.ms-excel").with_macros(&XLSM).with(&[MacroFree]);
+    XLTX = ("application/vnd.openxmlformats-officedocument.spreadsheetml.template", "xltx", "Excel template").of(&XLSX)
+        .with_macros(&XLTM);
     XLSM = ("application/vnd.ms-excel.sheet.macroenabled.12", "xlsm", "Excel workbook with macros").of(&OOXML);
     XLTM = ("application/vnd.ms-excel.template.macroenabled.12", "xltm", "Excel template with macros").of(&XLSM);
     XLAM = ("application/vnd.ms-excel.addin.macroenabled.12", "xlam", "Excel add-in").of(&XLSM);
@@ -60,23 +62,23 @@ formats! { Document:
     PPTX =
         ("application/vnd.openxmlformats-officedocument.presentationml.presentation", "pptx", "PowerPoint presentation")
         .of(&OOXML)
-        .habit("application/vnd.ms-powerpoint");
+        .habit("application/vnd.ms-powerpoint").with_macros(&PPTM).with(&[MacroFree]);
     PPSX = ("application/vnd.openxmlformats-officedocument.presentationml.slideshow", "ppsx", "PowerPoint show")
-        .of(&PPTX);
+        .of(&PPTX).with_macros(&PPSM);
     POTX = ("application/vnd.openxmlformats-officedocument.presentationml.template", "potx", "PowerPoint template")
-        .of(&PPTX);
+        .of(&PPTX).with_macros(&POTM);
     PPTM = ("application/vnd.ms-powerpoint.presentation.macroenabled.12", "pptm", "PowerPoint presentation with macros")
         .of(&OOXML);
     PPSM = ("application/vnd.ms-powerpoint.slideshow.macroenabled.12", "ppsm", "PowerPoint show with macros").of(&PPTM);
     POTM = ("application/vnd.ms-powerpoint.template.macroenabled.12", "potm", "PowerPoint template with macros")
         .of(&PPTM);
     PPAM = ("application/vnd.ms-powerpoint.addin.macroenabled.12", "ppam", "PowerPoint add-in").of(&PPTM);
-    THMX = ("application/vnd.ms-officetheme", "thmx", "Office theme").of(&OOXML);
+    THMX = ("application/vnd.ms-officetheme", "thmx", "Office theme").of(&OOXML).with(&[MacroFree]);
     VSDX = ("application/vnd.ms-visio.drawing", "vsdx", "Visio drawing").of(&OOXML)
         .alias("application/vnd.ms-visio.drawing.main+xml")
-        .habit("application/vnd.visio");
-    VSSX = ("application/vnd.ms-visio.stencil", "vssx", "Visio stencil").of(&VSDX);
-    VSTX = ("application/vnd.ms-visio.template", "vstx", "Visio template").of(&VSDX);
+        .habit("application/vnd.visio").with_macros(&VSDM).with(&[MacroFree]);
+    VSSX = ("application/vnd.ms-visio.stencil", "vssx", "Visio stencil").of(&VSDX).with_macros(&VSSM);
+    VSTX = ("application/vnd.ms-visio.template", "vstx", "Visio template").of(&VSDX).with_macros(&VSTM);
     VSDM = ("application/vnd.ms-visio.drawing.macroenabled.12", "vsdm", "Visio drawing with macros").of(&OOXML);
     VSSM = ("application/vnd.ms-visio.stencil.macroenabled.12", "vssm", "Visio stencil with macros").of(&VSDM);
     VSTM = ("application/vnd.ms-visio.template.macroenabled.12", "vstm", "Visio template with macros").of(&VSDM);

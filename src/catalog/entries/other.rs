@@ -13,7 +13,7 @@ formats! { Other:
     PEM = ("application/x-pem-file", "pem crt cer key csr pub", "PEM keys or certificates").of(&TEXT)
         .magic(&[shape(text::pem)])
         .habit("application/pem-certificate-chain application/pkix-cert application/pkcs8 application/pkcs10 \
-            application/pkix-crl application/pkcs7-mime");
+            application/pkix-crl application/pkcs7-mime").hint(text::has_late_pem_block);
     CERTIFICATE = ("application/pkix-cert", "cer der crt", "X.509 certificate")
         .magic(&[starts(b"\x30").and(crypto::certificate)])
         .alias("application/x-x509-ca-cert application/x-x509-cert application/x-x509-user-cert");

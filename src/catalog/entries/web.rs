@@ -3,12 +3,13 @@ use super::document::MAIL;
 use super::{TEXT, XML};
 use crate::bytes::Bytes;
 use crate::catalog::checks::text;
+use crate::catalog::format::Trait::Page;
 use crate::catalog::format::{Nature::Carrier, shape, starts};
 
 formats! { Web:
-    HTML = ("text/html", "html htm shtml", "HTML page").of(&TEXT).is(Carrier).unmarked();
+    HTML = ("text/html", "html htm shtml", "HTML page").of(&TEXT).is(Carrier).unmarked().with(&[Page]);
     XHTML = ("application/xhtml+xml", "xhtml xht html htm", "XHTML page").of(&XML)
-        .habit("text/html application/vnd.wap.xhtml+xml");
+        .habit("text/html application/vnd.wap.xhtml+xml").hint(text::has_xml_marks);
     CSS = ("text/css", "css", "CSS style sheet").of(&TEXT).unmarked();
     JAVASCRIPT = ("text/javascript", "js mjs cjs jsx", "JavaScript source").of(&TEXT).unmarked()
         .alias("application/javascript application/x-javascript application/ecmascript text/ecmascript \

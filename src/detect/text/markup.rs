@@ -4,11 +4,10 @@ use super::dialects;
 use super::guess::guess;
 use super::prolog::{Prolog, Root};
 use crate::bytes::Bytes;
-use crate::catalog::code::{HTML_TEMPLATES, PHP};
-use crate::catalog::document::MARKDOWN;
+use crate::catalog::code::PHP;
 use crate::catalog::image::SVG;
 use crate::catalog::web::XHTML;
-use crate::catalog::{HTML, XML};
+use crate::catalog::{HTML, Trait, XML};
 use crate::detect::Detected;
 
 /// Elements that a page may start with. Any other is taken for XML.
@@ -50,9 +49,11 @@ pub(super) fn identify(prolog: &Prolog, text: &[u8], end: Option<&[u8]>) -> Opti
         return Some(Detected::certain(&XML, "XML declaration"));
     }
     if root.namespace().is_none() && is_html_element(root.name) {
-        let holds_html = |found: &Detected| *found.format == MARKDOWN || HTML_TEMPLATES.contains(&found.format);
+        let holds_html = |found: &Detected| {
+            found.format.has(Trait::HoldsHtml) || (found.format.has(Trait::Page) && found.format.has(Trait::Template))
+        };
         let guessed = guess(text).filter(holds_html);
-        let embedding = guessed.filter(|found| *found.format == MARKDOWN).or_else(|| php(text)).or(guessed);
+        let embedding = guessed.filter(|found| found.format.has(Trait::HoldsHtml)).or_else(|| php(text)).or(guessed);
         return Some(embedding.unwrap_or(Detected::likely(&HTML, "starts with an HTML element")));
     }
     let is_xml = root.namespace().is_some() || !doctype.is_empty() || end.is_none_or(|end| closes(root, end));

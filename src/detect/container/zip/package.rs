@@ -74,20 +74,6 @@ static MAIN_PARTS: &[(&str, &Format)] = &[
     ("ms-visio.template.macroEnabled", &office::VSTM),
 ];
 
-/// What a package is if it has macros, whatever its main part claims.
-static WITH_MACROS: &[(&Format, &Format)] = &[
-    (&office::DOCX, &office::DOCM),
-    (&office::DOTX, &office::DOTM),
-    (&office::XLSX, &office::XLSM),
-    (&office::XLTX, &office::XLTM),
-    (&office::PPTX, &office::PPTM),
-    (&office::PPSX, &office::PPSM),
-    (&office::POTX, &office::POTM),
-    (&office::VSDX, &office::VSDM),
-    (&office::VSSX, &office::VSSM),
-    (&office::VSTX, &office::VSTM),
-];
-
 /// Formats that are known by having all of some names. Programs come first, so that a decoy entry
 /// cannot hide one, and among them the ones that may also have a JAR's manifest.
 static PROGRAMS: &[(&[Name], &Format)] = &[
@@ -146,7 +132,7 @@ impl Package {
             Part::ContentTypes => {
                 self.main_part = main_part(content).or(self.main_part);
                 // Some writers list a default type for every extension that they know, used or not.
-                let is_macro_free = WITH_MACROS.iter().any(|(plain, _)| self.main_part == Some(plain));
+                let is_macro_free = self.main_part.is_some_and(|format| format.macro_form().is_some());
                 let mut signs = MACRO_TYPES.iter().flat_map(|type_| memmem::find_iter(content, type_));
                 self.declares_macros |= signs.any(|at| !is_macro_free || !is_in_default(content, at));
             }
@@ -183,7 +169,7 @@ impl Package {
                     .map(|format| Detected::likely(format, "names of ZIP entries"))
             })?;
         if self.has_office_macros(names)
-            && let Some(&(_, with_macros)) = WITH_MACROS.iter().find(|(plain, _)| *plain == detected.format)
+            && let Some(with_macros) = detected.format.macro_form()
         {
             detected.format = with_macros;
         }
