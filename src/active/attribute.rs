@@ -2,15 +2,8 @@
 
 use arrayvec::ArrayVec;
 
-use super::reference::{Decoded, References};
 use crate::bytes::Bytes;
-
-/// The start of an element's or an attribute's name. No name that matters is longer.
-pub(super) type Name = ArrayVec<u8, 24>;
-
-pub(super) fn extend_name(name: &mut Name, more: &[u8]) {
-    name.extend(more.upto(name.remaining_capacity()).iter().copied());
-}
+use crate::read::xml::{Decoded, References};
 
 /// What an attribute's value is to a browser.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

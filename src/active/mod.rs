@@ -6,7 +6,6 @@ mod finding;
 mod html;
 mod markup;
 mod pdf;
-mod reference;
 mod xml;
 
 use encoding_rs::Encoding;

@@ -2,8 +2,8 @@
 
 use std::sync::LazyLock;
 
-use super::entries::{self, PDF};
-use super::format::{Format, Signature};
+use super::entries;
+use super::format::{Category, Format, Nature, Signature, Trait};
 use super::shelf::Shelf;
 use crate::bytes::{Bytes, has_binary_data};
 use crate::charset::Texture;
@@ -18,19 +18,33 @@ pub(crate) fn find_built_in(essence: &str) -> Option<&'static Format> {
 /// The built-in binary format whose signature `head` has, and whether that signature has fixed bytes.
 ///
 /// Text may start with any short word, so in text a signature has to be long, or hold a byte that
-/// no word does. PDF, which can be all text, has a check of its own.
+/// no word does.
 pub(crate) fn match_binary(head: &[u8], texture: Texture) -> Option<(&'static Format, bool)> {
     // A short binary header may wrap text, as a signature wraps the document that it signs.
     let opens_as_binary = has_binary_data(head.upto(16));
     let counts = |format: &Format, signature: &Signature| match texture {
         Texture::Binary => true,
         Texture::Text if opens_as_binary => true,
-        _ if signature.magic.len() >= 6 || *format == PDF => true,
+        _ if signature.magic.len() >= 6 || format.has(Trait::MayBeAllText) => true,
         Texture::Text => signature.magic.iter().any(|b| !b.is_ascii_graphic() && !b.is_ascii_whitespace()),
         Texture::Utf16(_) => false,
     };
-    let (format, signature) = BUILT_IN.binary.find(head, counts)?;
+    let (mut format, mut signature) = BUILT_IN.binary.find(head, counts)?;
+    if signature.offset > 0 && format.nature() != Nature::Executable {
+        if head.starts_with(b"#!/") && format.category() != Category::Archive {
+            return None;
+        }
+        let leading =
+            BUILT_IN.binary.find(head, |format, signature| counts(format, signature) && leads(format, signature));
+        (format, signature) = leading.unwrap_or((format, signature));
+    }
     Some((format, !signature.magic.is_empty()))
+}
+
+/// Whether the signature outranks letters further in: what runs or unpacks a file looks only at its start.
+fn leads(format: &Format, signature: &Signature) -> bool {
+    let is_archive = format.category() == Category::Archive && signature.magic.len() >= 3;
+    signature.offset == 0 && (is_archive || format.nature() == Nature::Executable)
 }
 
 /// The built-in text format whose signature `text` opens with.

@@ -105,6 +105,8 @@ pub(crate) enum Trait {
     MacroFree,
     /// A file that starts like it may turn out by its trailer to be a disk image.
     MayHaveTrailer,
+    /// It is binary, but a file of it may be all text, so its short signature counts in text too.
+    MayBeAllText,
 }
 
 /// Bytes at an offset, and the structure that must come with them.

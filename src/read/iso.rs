@@ -24,6 +24,7 @@ impl<'a> Brands<'a> {
 #[derive(Default)]
 pub(crate) struct Movie {
     pub(crate) tracks: Tracks,
+    pub(crate) major_brand: Option<[u8; 4]>,
     moov_end: Option<u64>,
 }
 
@@ -41,6 +42,7 @@ impl Walker for Movie {
         };
         let kind = &bytes.array::<4>(4)?;
         match (kind, bytes.after(16)) {
+            (b"ftyp", _) if offset == 0 => self.major_brand = bytes.array(8),
             (b"moov", _) => self.moov_end = offset.checked_add(size),
             (b"hdlr", b"vide") => self.tracks.video = true,
             (b"hdlr", b"soun") => self.tracks.audio = true,

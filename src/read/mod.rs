@@ -10,5 +10,6 @@ pub(crate) mod png;
 pub(crate) mod tiff;
 mod tracks;
 pub(crate) mod walk;
+pub(crate) mod xml;
 
 pub(crate) use tracks::Tracks;

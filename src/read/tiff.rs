@@ -48,7 +48,7 @@ impl Tiff {
             return None;
         }
         let compression = entry(COMPRESSION).and_then(|entry| self.u16(entry, 8));
-        let has_sensor_data = matches!(compression, Some(32767..=32773 | 34713 | 65535))
+        let has_sensor_data = matches!(compression, Some(32767..=32772 | 34713 | 65535))
             || entry(SUB_DIRECTORIES).or_else(|| entry(DNG_PRIVATE_DATA)).is_some();
         let make = self.u32(entry(MAKE).filter(|_| has_sensor_data)?, 8)?;
         self.awaits_make = true;

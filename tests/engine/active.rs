@@ -60,7 +60,7 @@ fn script_is_found_in_the_documents_own_encoding() {
         [Script]
     );
     assert_eq!(kinds(b"<meta charset=iso-2022-jp><scr\x1B(Bipt>x</script>", "text/html"), [Script]);
-    let hidden = b"<svg><![CDATA[\x81]]><!--]]><script/></svg>";
+    let hidden = b"<svg><![CDATA[\x81]]><!--]]><script>x</script></svg>";
     assert_eq!(kinds(hidden, "image/svg+xml;charset=shift_jis"), [Script]);
 }
 

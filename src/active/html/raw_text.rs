@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use crate::active::finding::Findings;
 use crate::bytes::Bytes;
 
 /// Where script data stands towards `<!--` and a `<script>` inside it.
@@ -79,5 +80,39 @@ impl RawText {
             (escape, _) => escape,
         };
         self.dashes = if byte == b'-' { (self.dashes + 1).min(2) } else { 0 };
+    }
+}
+
+/// A script element with no URL, whose text has been blank so far.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct EmptyScript {
+    offset: u64,
+    /// How much of the end tag has followed.
+    matched: usize,
+}
+
+impl EmptyScript {
+    pub(super) fn at(offset: u64) -> Self {
+        Self { offset, matched: 0 }
+    }
+
+    /// Looks at the next text. `None` once the element has ended, or has been reported.
+    pub(super) fn read(mut self, text: &[u8], findings: &mut Findings) -> Option<Self> {
+        for &byte in text {
+            match SCRIPT.byte(self.matched) {
+                Some(next) if next == byte.to_ascii_lowercase() => self.matched += 1,
+                Some(_) if self.matched == 0 && byte.is_ascii_whitespace() => {}
+                None if byte.is_ascii_whitespace() || byte == b'/' || byte == b'>' => return None,
+                _ => {
+                    self.report(findings);
+                    return None;
+                }
+            }
+        }
+        Some(self)
+    }
+
+    pub(super) fn report(self, findings: &mut Findings) {
+        findings.add_script("script element", self.offset);
     }
 }

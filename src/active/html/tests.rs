@@ -18,6 +18,8 @@ fn has_script(page: &str, piece: usize) -> bool {
 fn script_is_found_in_each_of_its_forms() {
     for page in [
         "<ScRiPt>x</script>",
+        "<script> </scripts>",
+        "<svg><script href=x></script>",
         "<script/src=x></script>",
         "<script type=' module '>x</script>",
         "<script type='' type=text/plain>x</script>",
@@ -44,6 +46,7 @@ fn script_is_found_in_each_of_its_forms() {
 #[test]
 fn what_only_looks_like_script_is_not_reported() {
     for page in [
+        "<script></script><SCRIPT type=module>\n </Script >",
         "<!-- <script>x</script> -->",
         "<textarea><script>x</script></textarea>",
         "<p title='<script>'>&lt;script&gt; onload=x javascript:x",
@@ -78,7 +81,7 @@ fn parsed_has_script(page: &str) -> bool {
 
 #[rustfmt::skip]
 const PLAIN: &[&str] = &[
-    "<script>", "<script type='a/b'>", "</script>", "</script ", "<p onload=x>", "<a href=javascript:x>",
+    "<script>x", "<script type='a/b'>", "</script>", "</script ", "<p onload=x>", "<a href=javascript:x>",
     "<p a=", "<p ", "</p ", "<!--", "-->", "--!>", "<!", "<?", "</", "<", ">", "-", "!", "'", "\"", "=", "/",
     " ", "<![CDATA[", "]]>", "<style>", "</style>", "<title>", "</title>", "<textarea>", "</textarea>",
     "<noscript>", "</noscript>", "<xmp>", "<iframe>", "</iframe>", "<table>", "<!doctype ",

@@ -1,10 +1,11 @@
 //! <https://html.spec.whatwg.org/#tokenization>, keeping only what shows script.
 
 use super::inert::{casts_doubt, skip_to_markup};
-use super::raw_text::RawText;
-use crate::active::attribute::{Name, Role, Value};
+use super::raw_text::{EmptyScript, RawText};
+use crate::active::attribute::{Role, Value};
 use crate::active::finding::Findings;
 use crate::bytes::{ByteSet, Bytes, byte_set};
+use crate::read::xml::Name;
 
 static NAME: ByteSet = byte_set!(|b| !b.is_ascii_whitespace() && b != b'/' && b != b'>');
 static ATTRIBUTE_NAME: ByteSet = byte_set!(|b| !b.is_ascii_whitespace() && !matches!(b, b'/' | b'>' | b'='));
@@ -65,6 +66,8 @@ pub(super) struct Tokenizer {
     value: Value,
     /// What a script's first `type` attribute says.
     is_data_block: Option<bool>,
+    has_url: bool,
+    empty_script: Option<EmptyScript>,
 }
 
 /// The other way to go on after a `>`, and the input that is left.
@@ -123,6 +126,7 @@ impl Tokenizer {
                     rest => (State::BeforeAttributeName, rest),
                 },
                 State::RawText => {
+                    self.empty_script = self.empty_script.and_then(|script| script.read(input, findings));
                     let rest = self.raw_text.as_mut()?.skip(input)?;
                     self.raw_text = None;
                     (State::BeforeAttributeName, rest)
@@ -180,6 +184,7 @@ impl Tokenizer {
             if let Some(detail) = self.value.end(false) {
                 findings.add_script(detail, self.start);
             }
+            self.has_url |= self.value.role == Role::Url;
             if self.value.role == Role::ScriptType {
                 self.is_data_block.get_or_insert(self.value.names_data_block());
             }
@@ -191,7 +196,10 @@ impl Tokenizer {
     /// Does what the tree builder does to the tokenizer at the end of a tag.
     fn end_tag(&mut self, findings: &mut Findings) -> Option<Self> {
         let element = self.element.as_slice();
-        if self.is_data_block.take() != Some(true) && element == b"script" {
+        let is_script = self.is_data_block.take() != Some(true) && element == b"script";
+        let has_url = std::mem::take(&mut self.has_url);
+        let empty_script = (is_script && !has_url).then(|| EmptyScript::at(self.start));
+        if is_script && has_url {
             findings.add_script("script element", self.start);
         }
         self.in_doubt |= casts_doubt(element);
@@ -200,13 +208,14 @@ impl Tokenizer {
         (self.state, self.start) = (State::Data, 0);
         let raw_text = raw_text?;
         let as_markup = self.in_doubt.then(|| self.clone());
-        (self.state, self.raw_text) = (State::RawText, Some(raw_text));
+        (self.state, self.raw_text, self.empty_script) = (State::RawText, Some(raw_text), empty_script);
         as_markup
     }
 
     /// A tag that the content cuts off would be completed by whatever a page puts after it.
     pub(super) fn end(mut self, findings: &mut Findings) {
         self.end_value(findings);
+        self.empty_script.inspect(|script| script.report(findings));
     }
 }
 

@@ -1,7 +1,7 @@
 //! The declarations of a document type, which can put markup and attributes into the document.
 
-use crate::active::attribute::{Name, Role};
-use crate::active::reference::{Decoded, References};
+use crate::active::attribute::Role;
+use crate::read::xml::{Decoded, Name, References};
 
 /// What the declarations so far could add to the document.
 #[derive(Clone, Copy, Default)]
@@ -12,7 +12,7 @@ pub(super) struct Additions {
     pub(super) namespace: bool,
 }
 
-/// One `<!...>` declaration. The document type's own ends where its internal subset starts.
+/// One `<!...>` declaration.
 #[derive(Clone, Default)]
 pub(super) struct Declaration {
     keyword: Option<Name>,
@@ -24,12 +24,10 @@ pub(super) struct Declaration {
 }
 
 impl Declaration {
-    /// Reads a byte, and says whether it ends the declaration.
-    pub(super) fn push(&mut self, byte: u8, additions: &mut Additions) -> bool {
+    pub(super) fn push(&mut self, byte: u8, additions: &mut Additions) {
         match (self.quote, byte) {
             (Some(quote), _) if quote == byte => self.quote = None,
             (Some(_), _) => self.push_literal(byte, additions),
-            (None, b'>' | b'[') => return true,
             (None, b'"' | b'\'') => self.quote = Some(byte),
             (None, b':') => {
                 additions.namespace |= self.word.as_slice() == b"xmlns" && self.is(b"ATTLIST");
@@ -38,7 +36,6 @@ impl Declaration {
             (None, _) if byte.is_ascii_whitespace() => self.end_word(additions),
             (None, _) => self.word.try_push(byte).unwrap_or_default(),
         }
-        false
     }
 
     fn is(&self, keyword: &[u8]) -> bool {

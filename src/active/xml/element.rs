@@ -1,43 +1,32 @@
-//! Judges XML start tags, which run script only in the namespaces of XHTML, SVG and MathML.
+//! Judges XML elements, which run script only in the namespaces of XHTML, SVG and MathML.
 
-use crate::active::ActiveKind;
-use crate::active::attribute::{Name, Role, Value, extend_name};
-use crate::active::finding::Findings;
+use super::doctype::{Additions, Declaration};
+use crate::active::attribute::{Role, Value};
+use crate::active::finding::{ActiveKind, Findings};
+use crate::bytes::Bytes;
+use crate::read::xml::{Handler, QualifiedName, Text};
+
+const SCRIPT_ELEMENT: &str = "script element";
 
 /// A set of namespace prefixes, as one bit for the hash of each. It may err only by holding too many.
 #[derive(Clone, Copy, Default)]
 struct Prefixes(u128);
 
 impl Prefixes {
-    const NONE: Self = Self(1);
     const ALL: Self = Self(u128::MAX);
 
-    fn of(prefix: &[u8]) -> Self {
-        Self(2 << prefix.iter().fold(0, |hash, &byte| (hash * 31 + u32::from(byte)) % 127))
+    fn of(prefix: Option<&[u8]>) -> Self {
+        Self(prefix.map_or(1, |prefix| 2 << prefix.iter().fold(0, |hash, &byte| (hash * 31 + u32::from(byte)) % 127)))
     }
 }
 
-/// A name that is read in pieces.
+/// What the attributes of the tag under way have shown.
 #[derive(Clone, Default)]
-pub(super) struct QualifiedName {
-    prefix: Option<Name>,
-    local: Name,
-}
-
-impl QualifiedName {
-    pub(super) fn extend(&mut self, bytes: &[u8]) {
-        for (index, part) in bytes.split(|&b| b == b':').enumerate() {
-            if index > 0 {
-                self.prefix = Some(self.local.take());
-            }
-            extend_name(&mut self.local, part);
-        }
-    }
-
-    fn clear(&mut self) {
-        self.prefix = None;
-        self.local.clear();
-    }
+struct Tag {
+    /// How it carries script, if it is in a web namespace.
+    sign: Option<&'static str>,
+    is_data_block: bool,
+    has_url: bool,
 }
 
 #[derive(Clone, Default)]
@@ -45,62 +34,106 @@ pub(super) struct Elements {
     /// The prefixes that have been bound to a web namespace. Scopes are not tracked: they could nest without end.
     web: Prefixes,
     past_root: bool,
-    pub(super) name: QualifiedName,
-    pub(super) attribute: QualifiedName,
-    pub(super) value: Value,
-    /// How the tag under way carries script, if it is in a web namespace.
-    sign: Option<&'static str>,
-    is_data_block: bool,
+    value: Value,
+    tag: Tag,
+    /// The offset of a script element that has been empty so far.
+    empty_script: Option<u64>,
+    declaration: Declaration,
+    additions: Additions,
+    findings: Findings,
 }
 
 impl Elements {
-    pub(super) fn bind_all(&mut self) {
-        self.web = Prefixes::ALL;
+    fn fill_script(&mut self) {
+        if let Some(offset) = self.empty_script.take() {
+            self.findings.add_script(SCRIPT_ELEMENT, offset);
+        }
     }
 
-    pub(super) fn has_web_namespace(&self) -> bool {
-        self.web.0 != 0
+    pub(super) fn finish(mut self) -> Findings {
+        self.fill_script();
+        if self.additions.markup && self.web.0 != 0 {
+            self.findings.add(ActiveKind::Script, "document type that adds markup, taken for script", None);
+        }
+        self.findings
+    }
+}
+
+impl Handler for Elements {
+    fn wants_text(&self) -> bool {
+        self.empty_script.is_some()
     }
 
-    pub(super) fn start_value(&mut self) {
-        self.value.start(match (self.attribute.prefix.as_deref(), self.attribute.local.as_slice()) {
+    fn start_value(&mut self, element: &QualifiedName, attribute: &QualifiedName) {
+        self.value.start(match (attribute.prefix.as_deref(), attribute.local.as_slice()) {
             (Some(b"xmlns"), _) | (None, b"xmlns") => Role::Namespace,
             (Some(_), b"href") => Role::Url,
             (Some(_), _) => Role::Inert,
-            (None, name) => Role::of(&self.name.local, name),
+            (None, name) => Role::of(&element.local, name),
         });
     }
 
-    pub(super) fn end_value(&mut self) {
-        if self.value.role != Role::Inert {
-            self.sign = self.sign.or(self.value.end(true));
-            self.is_data_block |= self.value.role == Role::ScriptType && self.value.names_data_block();
-            if self.value.role == Role::Namespace && self.value.names_web_namespace() {
-                self.web.0 |=
-                    if self.attribute.prefix.is_some() { Prefixes::of(&self.attribute.local) } else { Prefixes::NONE }
-                        .0;
-            }
-        }
-        self.attribute.clear();
+    fn value(&mut self, piece: &[u8]) {
+        self.value.extend(piece);
     }
 
-    pub(super) fn end_tag(&mut self, start: u64, findings: &mut Findings) {
-        let local = self.name.local.as_slice();
+    fn end_value(&mut self, _: &QualifiedName, attribute: &QualifiedName) {
+        if self.value.role == Role::Inert {
+            return;
+        }
+        self.tag.sign = self.tag.sign.or(self.value.end(true));
+        match self.value.role {
+            Role::Url => self.tag.has_url = true,
+            Role::ScriptType => self.tag.is_data_block |= self.value.names_data_block(),
+            Role::Namespace if self.value.names_web_namespace() => {
+                self.web.0 |= Prefixes::of(attribute.prefix.as_ref().map(|_| attribute.local.as_slice())).0;
+            }
+            _ => {}
+        }
+    }
+
+    fn start_tag(&mut self, element: &QualifiedName, offset: u64) {
+        self.fill_script();
+        let (local, tag) = (element.local.as_slice(), std::mem::take(&mut self.tag));
         // Without its namespace such a file is inert as XML, but it is made to be put in a page.
         if !std::mem::replace(&mut self.past_root, true) && matches!(local, b"svg" | b"html") {
-            self.web.0 |= Prefixes::NONE.0;
+            self.web.0 |= Prefixes::of(None).0;
         }
-        let is_script = !std::mem::take(&mut self.is_data_block) && local == b"script";
-        if let Some(sign) = self.sign.take().or(is_script.then_some("script element"))
-            && self.web.0 & self.name.prefix.as_deref().map_or(Prefixes::NONE, Prefixes::of).0 != 0
-        {
-            findings.add_script(sign, start);
+        let is_script = !tag.is_data_block && local == b"script";
+        if (is_script || tag.sign.is_some()) && self.web.0 & Prefixes::of(element.prefix.as_deref()).0 != 0 {
+            match tag.sign.or(tag.has_url.then_some(SCRIPT_ELEMENT)) {
+                Some(sign) => self.findings.add_script(sign, offset),
+                None => self.empty_script = Some(offset),
+            }
         }
-        if matches!((self.name.prefix.as_deref(), local), (Some(b"ooo"), b"source-code") | (Some(b"w"), b"docSuppData"))
-        {
-            findings.add(ActiveKind::Macro, "macro in a flat XML document", Some(start));
+    }
+
+    fn end_tag(&mut self) {
+        self.empty_script = None;
+    }
+
+    fn text(&mut self, text: Text<'_>) {
+        if !text.is_blank() {
+            self.fill_script();
         }
-        self.name.clear();
-        self.attribute.clear();
+    }
+
+    fn declaration(&mut self, byte: u8, is_last: bool) {
+        if !is_last {
+            return self.declaration.push(byte, &mut self.additions);
+        }
+        self.declaration = Declaration::default();
+        if self.additions.namespace {
+            self.web = Prefixes::ALL;
+        }
+    }
+
+    /// A style sheet with no type is CSS.
+    fn instruction(&mut self, content: &[u8], is_whole: bool, offset: u64) {
+        let mut types = memchr::memmem::find_iter(content, b"type=");
+        let links_only_css = is_whole && types.all(|at| content.has(at + b"type='".len(), b"text/css"));
+        if content.starts_with(b"xml-stylesheet") && !links_only_css {
+            self.findings.add_script("XSLT instruction", offset);
+        }
     }
 }

@@ -52,3 +52,11 @@ pub(crate) fn targa(head: &[u8]) -> bool {
         && head.le16(14) > Some(0)
         && matches!(head.array(16), Some([8 | 15 | 16 | 24 | 32, ..0x40]))
 }
+
+/// The lines of a PAM header come in any order, among comments.
+pub(crate) fn arbitrary_map(head: &[u8]) -> bool {
+    const KEYWORDS: [&[u8]; 5] = [b"WIDTH", b"HEIGHT", b"DEPTH", b"MAXVAL", b"TUPLTYPE"];
+    let mut lines = head.split(|&b| b == b'\n').skip(1).map(<[u8]>::trim_ascii);
+    let first = lines.find(|line| !matches!(line, [] | [b'#', ..]));
+    first.is_some_and(|line| KEYWORDS.contains(&line.span(|b| !b.is_ascii_whitespace()).0))
+}

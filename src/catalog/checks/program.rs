@@ -3,7 +3,7 @@ use crate::bytes::Bytes;
 /// The fields of a DOS header are in range, or it leads to a Windows header.
 pub(crate) fn dos(head: &[u8]) -> bool {
     let pages = matches!((head.le16(2), head.le16(4)), (Some(..=512), Some(1..)));
-    let extended = head.le32(0x3C).is_some_and(|offset| offset < 0x1_0000);
+    let extended = head.le32(0x3C).is_some_and(|offset| (4..0x1_0000).contains(&offset));
     head.len() >= 28 && (pages || extended)
 }
 

@@ -1,5 +1,5 @@
 use super::TEXT;
-use super::video::{ASF, MATROSKA_CONTAINER, MP4_CONTAINER, OGG};
+use super::video::{ASF, MATROSKA_CONTAINER, MP4_CONTAINER, OGG, THREE_G2, THREE_GP};
 use crate::bytes::Bytes;
 use crate::catalog::checks::media as check;
 use crate::catalog::format::{at, starts};
@@ -23,6 +23,9 @@ formats! { Audio:
     AIFF = ("audio/aiff", "aiff aif aifc", "AIFF audio")
         .alias("audio/x-aiff audio/x-aifc")
         .magic(&[starts(b"FORM").and(|h| h.has(8, b"AIF"))]);
+    THREE_GP_AUDIO = ("audio/3gpp", "3gp 3gpp 3ga m4a", "3GPP audio").of(&THREE_GP)
+        .habit("audio/x-m4a audio/aac audio/amr");
+    THREE_G2_AUDIO = ("audio/3gpp2", "3g2 3gpp2", "3GPP2 audio").of(&THREE_G2);
     M4A = ("audio/mp4", "m4a m4b m4p m4r f4a f4b mp4", "MPEG-4 audio")
         .alias("audio/x-m4a audio/m4a audio/x-m4b audio/x-mp4")
         .of(&MP4_CONTAINER)

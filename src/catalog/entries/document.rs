@@ -1,7 +1,7 @@
 use super::{COMPOUND, XML, ZIP};
 use crate::bytes::Bytes;
 use crate::catalog::checks::text;
-use crate::catalog::format::Trait::{HoldsHtml, Shown, Text};
+use crate::catalog::format::Trait::{HoldsHtml, MayBeAllText, Shown, Text};
 use crate::catalog::format::{Nature::Carrier, at, starts};
 
 formats! { Document:
@@ -24,7 +24,7 @@ formats! { Document:
         .alias("application/x-pdf application/acrobat text/pdf")
         .is(Carrier)
         .habit("application/illustrator application/vnd.adobe.illustrator")
-        .magic(&[starts(b"%PDF-").and(text::pdf_header)]).with(&[Shown]);
+        .magic(&[starts(b"%PDF-").and(text::pdf_header)]).with(&[MayBeAllText, Shown]);
     FDF = ("application/fdf", "fdf", "PDF form data").alias("application/vnd.fdf").of(&PDF).magic(&[starts(b"%FDF-1")]);
     XFDF = ("application/xfdf", "xfdf", "PDF form data in XML").alias("application/vnd.adobe.xfdf").of(&XML);
     XDP = ("application/vnd.adobe.xdp+xml", "xdp", "Adobe XML data package").of(&XML);

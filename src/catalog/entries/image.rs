@@ -1,7 +1,7 @@
 use super::{COMPOUND, TEXT, XML, ZIP, document::POSTSCRIPT};
 use crate::bytes::Bytes;
 use crate::catalog::checks::{image as check, text};
-use crate::catalog::format::Trait::{MayHaveTrailer, Shown};
+use crate::catalog::format::Trait::{MayBeAllText, MayHaveTrailer, Shown};
 use crate::catalog::format::{at, shape, starts};
 
 formats! { Image:
@@ -147,10 +147,12 @@ formats! { Image:
         .unmarked()
         .magic(&[shape(check::targa)]).with(&[MayHaveTrailer]);
     PNM = ("image/x-portable-anymap", "pnm", "Netpbm image");
-    PBM = ("image/x-portable-bitmap", "pbm", "Netpbm bitmap").of(&PNM);
-    PGM = ("image/x-portable-graymap", "pgm", "Netpbm graymap").alias("image/x-portable-greymap").of(&PNM);
-    PPM = ("image/x-portable-pixmap", "ppm", "Netpbm pixmap").of(&PNM);
-    PAM = ("image/x-portable-arbitrarymap", "pam", "Netpbm arbitrary map").of(&PNM).magic(&[starts(b"P7\nWIDTH ")]);
+    PBM = ("image/x-portable-bitmap", "pbm pnm", "Netpbm bitmap").of(&PNM);
+    PGM = ("image/x-portable-graymap", "pgm pnm", "Netpbm graymap").alias("image/x-portable-greymap").of(&PNM);
+    PPM = ("image/x-portable-pixmap", "ppm pnm", "Netpbm pixmap").of(&PNM);
+    PAM = ("image/x-portable-arbitrarymap", "pam", "Netpbm arbitrary map").of(&PNM)
+        .magic(&[starts(b"P7\n").and(check::arbitrary_map), starts(b"P7\r\n").and(check::arbitrary_map)])
+        .with(&[MayBeAllText]);
     XPM = ("image/x-xpixmap", "xpm", "X pixmap").alias("image/x-xpm").of(&TEXT).magic(&[starts(b"/* XPM */")]);
     XBM = ("image/x-xbitmap", "xbm", "X bitmap").of(&TEXT).magic(&[starts(b"#define ").and(text::xbm)]);
 }

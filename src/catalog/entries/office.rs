@@ -105,6 +105,7 @@ formats! { Document:
     FODG = ("application/vnd.oasis.opendocument.graphics-flat-xml", "fodg", "Flat OpenDocument drawing").of(&XML)
         .alias("application/vnd.oasis.opendocument.flat.graphics");
     ODM = ("application/vnd.oasis.opendocument.text-master", "odm", "OpenDocument master text").of(&ODT);
+    OTM = ("application/vnd.oasis.opendocument.text-master-template", "otm", "OpenDocument master template").of(&ODM);
     OTH = ("application/vnd.oasis.opendocument.text-web", "oth", "OpenDocument web template").of(&ODT);
     ODF = ("application/vnd.oasis.opendocument.formula", "odf", "OpenDocument formula").of(&ZIP).is(Carrier);
     ODC = ("application/vnd.oasis.opendocument.chart", "odc", "OpenDocument chart").of(&ZIP).is(Carrier);

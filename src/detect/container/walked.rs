@@ -1,7 +1,7 @@
 //! Names the formats whose containers are walked, from what the walk passed.
 
 use crate::bytes::Bytes;
-use crate::catalog::audio::{AAC, M4A, MKA, MP3, OGG_AUDIO, WEBM_AUDIO, WMA};
+use crate::catalog::audio::{AAC, M4A, MKA, MP3, OGG_AUDIO, THREE_G2_AUDIO, THREE_GP_AUDIO, WEBM_AUDIO, WMA};
 use crate::catalog::checks::{media, mpeg::MpegFrame};
 use crate::catalog::executable::{DOS, PE};
 use crate::catalog::image::{
@@ -34,7 +34,12 @@ impl Named for Asf {
 
 impl Named for Movie {
     fn name(&self, _: bool) -> Detected {
-        by_tracks(self.tracks, &MP4, &M4A, &MP4)
+        let (video, audio) = match self.major_brand.as_ref() {
+            Some([b'3', b'g', b'2', _] | b"KDDI") => (&THREE_G2, &THREE_G2_AUDIO),
+            Some([b'3', b'g', ..]) => (&THREE_GP, &THREE_GP_AUDIO),
+            _ => (&MP4, &M4A),
+        };
+        by_tracks(self.tracks, video, audio, video)
     }
 }
 
@@ -108,14 +113,12 @@ pub(super) fn by_codecs(head: &[u8]) -> Option<Detected> {
     Some(by_tracks(ogg::tracks(head)?, &OGG_VIDEO, &OGG_AUDIO, &OGG))
 }
 
-/// The format that the brands settle. Those of plain MPEG-4, such as `isom` and `mp42`, do not.
+/// The format that the brands settle. Those of 3GPP and of plain MPEG-4, such as `isom`, leave it to the tracks.
 pub(super) fn by_brands(head: &[u8]) -> Option<Detected> {
     let Brands { major, compatible } = Brands::parse(head)?;
     let format = match &major {
         [b'q', b't', ..] => &QUICKTIME,
         [b'M' | b'F', b'4', b'A' | b'B', _] | b"M4P " => &M4A,
-        [b'3', b'g', b'2', _] | b"KDDI" => &THREE_G2,
-        [b'3', b'g', ..] => &THREE_GP,
         b"crx " => &CR3,
         // The general brands of HEIF leave the codec to the compatible brands.
         b"mif1" | b"mif2" | b"miaf" => compatible.iter().copied().find_map(coded_image).unwrap_or(&HEIF),

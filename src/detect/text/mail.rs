@@ -42,7 +42,7 @@ impl<'a> Headers<'a> {
     fn parse(text: &'a [u8]) -> Option<Self> {
         let mut headers = Self::default();
         for line in text.split(|&b| b == b'\n').filter(|line| !matches!(line, [b' ' | b'\t', ..])) {
-            let (name, rest) = line.span(|b| b.is_ascii_alphanumeric() || b"-_.".contains(&b));
+            let (name, rest) = line.span(is_in_field_name);
             let Some(value) =
                 rest.strip_prefix(b":").filter(|value| !name.is_empty() && !matches!(value, [b',' | b';', ..]))
             else {
@@ -64,6 +64,11 @@ impl<'a> Headers<'a> {
     }
 }
 
+/// RFC 5322, section 2.2, less the quotes and brackets with which data and code open.
+fn is_in_field_name(byte: u8) -> bool {
+    byte.is_ascii_graphic() && !b":\"{<".contains(&byte)
+}
+
 /// RFC 4155: `From`, a sender and a time as `asctime` writes it, and then a header field.
 fn is_envelope(line: &[u8], rest: &[u8]) -> bool {
     const DAYS: [&[u8]; 7] = [b"Mon", b"Tue", b"Wed", b"Thu", b"Fri", b"Sat", b"Sun"];
@@ -81,7 +86,7 @@ pub(super) fn identify(text: &[u8]) -> Option<Detected> {
         Headers::parse(rest).map(|_| &EMLX)?
     } else {
         let headers = Headers::parse(text)?;
-        let was_sent = headers.has("to") || headers.has("received") || headers.has("return-path");
+        let was_sent = ["to", "cc", "bcc", "received", "return-path"].into_iter().any(|field| headers.has(field));
         match headers.content_type.begins(b"multipart/related") {
             true if !was_sent => &MHTML,
             // Patches borrow these headers to name their author.

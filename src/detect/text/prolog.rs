@@ -16,7 +16,8 @@ enum State {
     BangDash,
     /// With how many dashes have just passed.
     Comment(u8),
-    Instruction,
+    /// With whether a question mark has just passed.
+    Instruction(bool),
     /// A document type, or a declaration in its internal subset; with the quote that is open.
     Declaration(Option<u8>),
     Root,
@@ -65,10 +66,11 @@ impl Prolog {
             }
             (State::Open, b'!') => State::Bang,
             (State::Bang, b'-') => State::BangDash,
-            (State::Comment(2) | State::Instruction | State::Declaration(None), b'>') => State::Between,
+            (State::Comment(2) | State::Instruction(true) | State::Declaration(None), b'>') => State::Between,
             (State::Comment(dashes), b'-') => State::Comment((dashes + 1).min(2)),
             (State::BangDash, b'-') | (State::Comment(_), _) => State::Comment(0),
-            (State::Open, b'?') | (State::Instruction, _) => State::Instruction,
+            (State::Open, b'?') => State::Instruction(false),
+            (State::Instruction(_), _) => State::Instruction(byte == b'?'),
             (State::Declaration(None), b'[') if !self.in_subset => {
                 self.in_subset = self.doctype.begins(b"doctype");
                 if self.in_subset { State::Between } else { state }

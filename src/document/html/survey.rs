@@ -57,7 +57,7 @@ impl Survey {
         };
         let src = node.attribute(if svg { "href" } else { "src" });
         let kind = element.kind();
-        if matches!(kind, ScriptKind::Classic | ScriptKind::Module) {
+        if matches!(kind, ScriptKind::Classic | ScriptKind::Module) && (node.has_text || src.is_some()) {
             self.findings.add(ActiveKind::Script, "script element", None);
         }
         let executes = !is_in_template && src != Some("") && element.refusal(kind, src.is_some()).is_none();

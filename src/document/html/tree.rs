@@ -27,6 +27,8 @@ pub(super) struct Element {
     pub(super) name: QualName,
     pub(super) attributes: Box<[Attribute]>,
     pub(super) line: u32,
+    /// It has a child that is text, and not blank.
+    pub(super) has_text: bool,
     is_integration_point: bool,
 }
 
@@ -172,6 +174,11 @@ impl Builder {
     }
 
     fn insert(&self, parent: Id, child: NodeOrText<Id>, before: Option<Id>) {
+        if let NodeOrText::AppendText(text) = &child
+            && let Data::Element(element) = &mut self.tree.borrow_mut()[parent].data
+        {
+            element.has_text = element.has_text || !text.trim_ascii().is_empty();
+        }
         let id = match child {
             NodeOrText::AppendNode(id) => id,
             NodeOrText::AppendText(_) if !self.keeps_text => return,
@@ -223,6 +230,7 @@ impl TreeSink for Builder {
             name,
             attributes: attributes.into(),
             line: self.line.get(),
+            has_text: false,
             is_integration_point,
         }))
     }

@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 
 /// What a byte, or a reference that it ends, stands for.
 #[derive(Clone, Copy)]
-pub(super) enum Decoded {
+pub(crate) enum Decoded {
     /// An ASCII character, or any byte above 0x7F for another.
     Byte(u8),
     /// A named reference whose meaning is not known here.
@@ -12,7 +12,7 @@ pub(super) enum Decoded {
 }
 
 #[derive(Clone, Default, PartialEq, Eq)]
-pub(super) enum References {
+pub(crate) enum References {
     #[default]
     Outside,
     Name(ArrayVec<u8, 8>),
@@ -23,7 +23,7 @@ pub(super) enum References {
 }
 
 impl References {
-    pub(super) fn push(&mut self, byte: u8, mut emit: impl FnMut(Decoded)) {
+    pub(crate) fn push(&mut self, byte: u8, mut emit: impl FnMut(Decoded)) {
         match self {
             Self::Outside => {}
             Self::Name(name) if name.is_empty() && byte == b'#' => return *self = Self::Number { radix: 10, value: 0 },
@@ -44,7 +44,7 @@ impl References {
     }
 
     /// HTML forgives a missing semicolon at the end of a value.
-    pub(super) fn end(&mut self, emit: impl FnMut(Decoded)) {
+    pub(crate) fn end(&mut self, emit: impl FnMut(Decoded)) {
         if *self != Self::Outside {
             self.push(b';', emit);
         }
