@@ -113,6 +113,11 @@ impl Bytes for [u8] {
     }
 }
 
+#[inline]
+pub(crate) fn hex_digit(byte: u8) -> Option<u8> {
+    char::from(byte).to_digit(16).and_then(|digit| digit.try_into().ok())
+}
+
 /// <https://mimesniff.spec.whatwg.org/#binary-data-byte>, in a form that the compiler vectorizes.
 #[expect(clippy::needless_bitwise_bool, reason = "branches would stop that")]
 pub(crate) fn is_binary_data(byte: u8) -> bool {

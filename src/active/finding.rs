@@ -1,6 +1,11 @@
 //! What a scan reports.
 
+use arrayvec::ArrayString;
+
 use crate::report::Capped;
+
+/// The most bytes of a member's path.
+const PATH: usize = 255;
 
 /// A kind of active content.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +23,8 @@ pub enum ActiveKind {
     Embedded,
     /// Content that cannot be looked into.
     Encrypted,
+    /// A template, an object or a command that a document loads from the network, or by DDE, when it opens.
+    External,
 }
 
 /// One sign of active content.
@@ -30,12 +37,45 @@ pub struct Finding {
     pub detail: &'static str,
     /// Where it starts in the content, if it stands there as plain bytes.
     pub offset: Option<u64>,
+    member: Option<ArrayString<PATH>>,
+}
+
+impl Finding {
+    /// The part in which it was found, such as `word/embeddings/oleObject1.bin/run.bat`.
+    ///
+    /// This is text from the content. It has no control characters, and of a long path the last 255 bytes are kept.
+    #[must_use]
+    pub fn member(&self) -> Option<&str> {
+        self.member.as_deref()
+    }
+}
+
+/// A [`Finding`] that takes little room while it waits for the end of the content.
+#[derive(Clone, Debug)]
+pub(crate) struct Record {
+    pub(super) kind: ActiveKind,
+    pub(crate) detail: &'static str,
+    pub(super) offset: Option<u64>,
+    pub(super) member: Option<Box<str>>,
+}
+
+impl Record {
+    /// The same, as seen from outside the part at `path`.
+    pub(super) fn within(self, path: &[u8]) -> Self {
+        if path.is_empty() {
+            return self;
+        }
+        let mut path = String::from_utf8_lossy(path).replace(char::is_control, "\u{FFFD}");
+        path.extend(self.member.iter().flat_map(|inner| ["/", inner]));
+        let end = path.get(path.ceil_char_boundary(path.len().saturating_sub(PATH))..);
+        Self { member: end.map(Into::into), ..self }
+    }
 }
 
 /// The findings of one or more scans.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Findings {
-    pub(crate) list: Capped<Finding>,
+    pub(crate) list: Capped<Record>,
     /// Each kind that was found, past the cap too.
     pub(crate) kinds: Vec<ActiveKind>,
     last_offset: Option<u64>,
@@ -44,7 +84,32 @@ pub(crate) struct Findings {
 impl Findings {
     pub(crate) fn add(&mut self, kind: ActiveKind, detail: &'static str, offset: Option<u64>) {
         self.note(kind);
-        self.list.push(Finding { kind, detail, offset });
+        self.list.push(Record { kind, detail, offset, member: None });
+    }
+
+    /// A document may show one thing in several ways.
+    pub(super) fn add_once(&mut self, record: Record) {
+        self.note(record.kind);
+        if !self.list.iter().any(|known| known.detail == record.detail && known.member == record.member) {
+            self.list.push(record);
+        }
+    }
+
+    /// Those that are listed, and one for each kind that was found only past the cap.
+    pub(super) fn into_records(self) -> impl Iterator<Item = Record> {
+        let unlisted = self.kinds.into_iter().filter(|&kind| self.list.iter().all(|record| record.kind != kind));
+        let record = |kind| Record { kind, detail: "one of more findings than are listed", offset: None, member: None };
+        let unlisted: Vec<Record> = unlisted.map(record).collect();
+        self.list.into_iter().chain(unlisted)
+    }
+
+    pub(crate) fn into_list(self) -> Capped<Finding> {
+        self.list.map(|Record { kind, detail, offset, member }| Finding {
+            kind,
+            detail,
+            offset,
+            member: member.and_then(|path| ArrayString::from(&path).ok()),
+        })
     }
 
     /// Script in the tag at `offset`. A tag is reported once, for its first sign.
@@ -61,7 +126,7 @@ impl Findings {
 
     /// For findings in decoded text, whose offsets are not the content's.
     pub(super) fn without_offsets(self) -> Self {
-        Self { list: self.list.map(|finding| Finding { offset: None, ..finding }), ..self }
+        Self { list: self.list.map(|record| Record { offset: None, ..record }), ..self }
     }
 
     pub(crate) fn is_empty(&self) -> bool {

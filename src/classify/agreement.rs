@@ -6,7 +6,7 @@ use crate::catalog::data::CSV;
 use crate::catalog::office::OOXML;
 use crate::catalog::{BINARY, COMPOUND, Catalog, Category, Format, HTML, JSON, TEXT, Trait, XML, ZIP};
 use crate::charset::{Texture, is_utf16};
-use crate::detect::{Confidence, Detected, Detection, Extent};
+use crate::detect::{Confidence, Contents, Detected, Detection, Extent};
 use crate::mime::Group;
 
 /// How a label relates to the content.
@@ -99,7 +99,7 @@ impl Content<'_> {
     }
 
     fn hides_macros(&self, named: &Format) -> bool {
-        named.inherits(Trait::MacroFree) && self.detection.contents.macros.is_some()
+        named.inherits(Trait::MacroFree) && self.detection.contents == Contents::Macros
     }
 
     fn is_text(&self) -> bool {
@@ -129,7 +129,7 @@ impl Content<'_> {
         } else if format.is_text() {
             // Windows gives a table Excel's type, and a table of one column is plain text.
             detected.confidence == Confidence::Guess && CSV.has_habit(named.essence())
-        } else if *format == COMPOUND && self.detection.contents.encryption.is_some() {
+        } else if self.detection.contents == Contents::LockedPackage {
             named.is_a(&OOXML) || named.is_a(&COMPOUND)
         } else {
             let shares_container = format.is_media() && format.parents().any(|container| named.is_a(container));

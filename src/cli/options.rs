@@ -10,7 +10,7 @@ pub fn wire_enum(names: &'static [&'static str]) -> impl TypedValueParser<Value 
         .map(move |given| (1..).zip(names).find(|(_, name)| **name == given).map_or(0, |(number, _)| number))
 }
 
-const ACTIVE_KINDS: &[&str] = &["script", "macro", "pdf-action", "executable", "embedded", "encrypted"];
+const ACTIVE_KINDS: &[&str] = &["script", "macro", "pdf-action", "executable", "embedded", "encrypted", "external"];
 const CONTEXTS: &[&str] = &[
     "browsing",
     "image",

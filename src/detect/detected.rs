@@ -40,9 +40,13 @@ impl Detected {
     }
 }
 
-/// What a container's directory shows besides its format. Each is a description of the sign.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Contents {
-    pub(crate) macros: Option<&'static str>,
-    pub(crate) encryption: Option<&'static str>,
+/// What a container shows that bears on its label, besides its format.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Contents {
+    #[default]
+    Plain,
+    /// A package has parts that hold macros.
+    Macros,
+    /// It wraps an encrypted Office package, of whichever kind.
+    LockedPackage,
 }

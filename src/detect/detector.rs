@@ -10,6 +10,9 @@ use super::text::{Text, TextReader};
 use crate::bytes::{BLOCK, Bytes};
 use crate::catalog::{self, Catalog, Format, Trait};
 use crate::charset::{Charset, Syntax, Texture};
+use crate::read::office::rtf::is_rtf;
+use crate::read::xml::opens_with_markup;
+use crate::read::{Allowance, Event, Listener};
 
 /// All that the detector learned.
 pub(crate) struct Detection {
@@ -44,9 +47,29 @@ impl Catalog {
     pub fn detect(&self, content: &[u8]) -> Detected {
         let head = content.upto(BLOCK);
         let mut detector = Detector::new(self, head, Texture::of(head));
-        content.chunks(BLOCK).for_each(|block| detector.feed(block));
+        let mut listener = Indifferent::default();
+        for block in content.chunks(BLOCK) {
+            listener.0.earn(block.len());
+            detector.feed(block, &mut listener);
+        }
         let tail = content.after(content.len().saturating_sub(TAIL));
-        detector.finish(Extent { head, tail, size: content.len() as u64, complete: true }).detected
+        detector.finish(Extent { head, tail, size: content.len() as u64, complete: true }, &mut listener).detected
+    }
+}
+
+/// Wants nothing read that the name does not need.
+#[derive(Default)]
+struct Indifferent(Allowance);
+
+impl Listener for Indifferent {
+    fn hear(&mut self, _: Event<'_>) {}
+
+    fn wants(&self, _: &[u8]) -> bool {
+        false
+    }
+
+    fn allows(&mut self, len: usize) -> bool {
+        self.0.spend(len)
     }
 }
 
@@ -60,7 +83,8 @@ pub(crate) struct Detector {
 enum Stage {
     Settled,
     Container(Container),
-    Text(Box<TextReader>),
+    /// With the archive that bytes which are no text may stand in front of.
+    Text(Box<TextReader>, Option<Container>),
 }
 
 impl Detector {
@@ -73,8 +97,11 @@ impl Detector {
         };
         let signature = signature.map(|found| container::refine(found.format, head).unwrap_or(found));
         let stage = match signature {
-            Some(found) => container::open(found.format, head).map_or(Stage::Settled, Stage::Container),
-            None => Stage::Text(Box::new(TextReader::new(texture))),
+            Some(found) => Container::open(found.format, head).map_or(Stage::Settled, Stage::Container),
+            None => {
+                let is_unknown = texture == Texture::Binary && !is_rtf(head) && !opens_with_markup(head);
+                Stage::Text(Box::new(TextReader::new(texture)), is_unknown.then(Container::late_archive))
+            }
         };
         Self { custom: catalog.match_custom(head), signature, stage }
     }
@@ -84,20 +111,26 @@ impl Detector {
         self.signature.map(|found| found.format)
     }
 
-    pub(crate) fn feed(&mut self, block: &[u8]) {
+    pub(crate) fn feed(&mut self, block: &[u8], listener: &mut dyn Listener) {
         match &mut self.stage {
             Stage::Settled => {}
-            Stage::Container(reader) => reader.feed(block),
-            Stage::Text(reader) => reader.feed(block),
+            Stage::Container(container) => container.feed(block, listener),
+            Stage::Text(reader, archive) => {
+                reader.feed(block);
+                archive.iter_mut().for_each(|archive| archive.feed(block, listener));
+            }
         }
     }
 
     /// The bytes up to `offset` will not be fed.
-    pub(crate) fn skip_to(&mut self, offset: u64) {
+    pub(crate) fn skip_to(&mut self, offset: u64, listener: &mut dyn Listener) {
         match &mut self.stage {
             Stage::Settled => {}
-            Stage::Container(reader) => reader.skip_to(offset),
-            Stage::Text(reader) => reader.stop(),
+            Stage::Container(container) => container.skip_to(offset, listener),
+            Stage::Text(reader, archive) => {
+                reader.stop();
+                archive.iter_mut().for_each(|archive| archive.skip_to(offset, listener));
+            }
         }
     }
 
@@ -105,23 +138,20 @@ impl Detector {
     pub(crate) fn settled(&self) -> Option<[&'static Format; 2]> {
         let built_in = match &self.stage {
             Stage::Settled => self.signature().filter(|format| !format.has(Trait::MayHaveTrailer)),
-            Stage::Container(walk) => walk.is_done().then(|| walk.walker.name(false).format),
-            Stage::Text(reader) => reader.settled(),
+            Stage::Container(container) => container.settled(),
+            Stage::Text(reader, _) => reader.settled(),
         }?;
         Some([self.custom.unwrap_or(built_in), built_in])
     }
 
-    pub(crate) fn finish(self, extent: Extent<'_>) -> Detection {
-        let (found, contents, text) = match self.stage {
-            Stage::Settled => (self.signature, Contents::default(), None),
-            Stage::Container(mut walk) => {
-                walk.finish();
-                (Some(walk.walker.name(extent.complete)), walk.walker.contents(), None)
-            }
-            Stage::Text(reader) => {
-                let (found, text) = reader.finish(extent);
-                (found, Contents::default(), text)
-            }
+    pub(crate) fn finish(self, extent: Extent<'_>, listener: &mut dyn Listener) -> Detection {
+        let ((found, contents), text) = match self.stage {
+            Stage::Settled => ((self.signature, Contents::Plain), None),
+            Stage::Container(container) => (container.finish(extent, listener), None),
+            Stage::Text(reader, archive) => match (reader.finish(extent), archive) {
+                ((None, _), Some(archive)) => (archive.finish(extent, listener), None),
+                ((found, text), _) => ((found, Contents::Plain), text),
+            },
         };
         let built_in = fallback::by_whole(found, extent);
         let detected = self.custom.map_or(built_in, |format| Detected::certain(format, "the operator's signature"));

@@ -2,7 +2,7 @@
 
 use super::{Detected, Extent};
 use crate::bytes::Bytes;
-use crate::catalog::archive::{DMG, ISO, ZIP};
+use crate::catalog::archive::{DMG, ISO};
 use crate::catalog::audio::MP3;
 use crate::catalog::checks::{data, media, text};
 use crate::catalog::image::{PBM, PGM, PPM, TGA};
@@ -72,8 +72,6 @@ pub(super) fn by_whole(found: Option<Detected>, extent: Extent<'_>) -> Detected 
             Detected::certain(&STL, "count of triangles and size")
         } else if from_end(18) == b"TRUEVISION-XFILE.\0" {
             Detected::certain(&TGA, "Targa footer")
-        } else if from_end(22).starts_with(b"PK\x05\x06\0\0\0\0") {
-            Detected::likely(&ZIP, "ZIP directory after other bytes")
         } else {
             Detected::guess(&BINARY, if size == 0 { "no content" } else { "no known signature" })
         }

@@ -11,6 +11,7 @@ mod fallback;
 mod language;
 pub(crate) mod text;
 
+pub(crate) use detected::Contents;
 pub use detected::{Confidence, Detected};
 pub(crate) use detector::{Detection, Detector};
 pub(crate) use extent::{Extent, TAIL};

@@ -13,7 +13,7 @@ pub(crate) struct Want {
 }
 
 /// The range at `base + distance`, unless a corrupt length makes that overflow.
-pub(crate) fn want(base: u64, distance: u64, len: usize) -> Option<Want> {
+pub(super) fn want(base: u64, distance: u64, len: usize) -> Option<Want> {
     Some(Want { offset: base.checked_add(distance)?, len })
 }
 
@@ -25,11 +25,6 @@ pub(crate) trait Walker: Send {
     /// Reads the range that was asked for, and asks for the next. `bytes` is short only where the
     /// content ends or has a gap.
     fn read(&mut self, offset: u64, bytes: &[u8]) -> Option<Want>;
-
-    /// Where to go on when the range that was asked for fell into a gap that ends at `offset`.
-    fn resume(&mut self, _offset: u64) -> Option<Want> {
-        None
-    }
 }
 
 pub(crate) struct Walk<W: ?Sized> {
@@ -66,9 +61,7 @@ impl<W: Walker + ?Sized> Walk<W> {
     pub(crate) fn skip_to(&mut self, offset: u64) {
         self.serve_held(true);
         self.position = offset;
-        if self.want.is_none_or(|want| want.offset < offset) {
-            self.want = self.walker.resume(offset);
-        }
+        self.want = self.want.filter(|want| want.offset >= offset);
     }
 
     pub(crate) fn is_done(&self) -> bool {

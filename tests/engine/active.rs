@@ -79,5 +79,5 @@ fn findings_stop_at_a_hundred_and_the_rest_are_counted() {
 
 #[test]
 fn an_object_stream_past_the_cap_is_taken_to_hold_actions() {
-    assert_eq!(kinds(object_stream(&vec![b' '; 2 << 20]), ""), [PdfAction]);
+    assert_eq!(kinds(object_stream(&vec![b' '; 20 << 20]), ""), [PdfAction]);
 }

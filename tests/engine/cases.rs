@@ -55,6 +55,6 @@ pub fn detect(content: impl AsRef<[u8]>) -> &'static str {
 pub fn check_all<T: PartialEq + std::fmt::Debug>(cases: &[Value], answer: impl Fn(&Value) -> (T, T)) {
     let answers = cases.iter().map(|case| (case, answer(case))).filter(|(_, (actual, expected))| actual != expected);
     let failures: Vec<_> =
-        answers.map(|(case, (actual, _))| format!("{actual:?} for {:.500}", case.to_string())).collect();
+        answers.map(|(case, (actual, _))| format!("{actual:?} for {:.250}", case.to_string())).collect();
     assert!(failures.is_empty(), "{} of {} failed:\n{}", failures.len(), cases.len(), failures.join("\n"));
 }

@@ -1,26 +1,93 @@
-//! Ordinary files that other detectors misname, or upload checks misjudge.
+//! Files that other detectors misname, or upload checks misjudge. Each folder's README gives its fields.
 
-use mimewise::{Declared, Options};
-use serde_json::json;
+use std::path::Path;
 
-use crate::cases::{check_all, classify_with, load, read, strings, text};
+use mimewise::{ActiveKind, Classification, Classifier, Declared, Options};
+use serde_json::{Value, json};
+
+use crate::cases::{check_all, classify_with, load, read, shared, strings, text};
+
+const KINDS: [(&str, ActiveKind); 7] = [
+    ("script", ActiveKind::Script),
+    ("macro", ActiveKind::Macro),
+    ("pdf_action", ActiveKind::PdfAction),
+    ("executable", ActiveKind::Executable),
+    ("embedded", ActiveKind::Embedded),
+    ("encrypted", ActiveKind::Encrypted),
+    ("external", ActiveKind::External),
+];
+
+fn optional_strings(value: &Value) -> Vec<String> {
+    if value.is_null() { Vec::new() } else { strings(value) }
+}
+
+/// The answer, which must be the same at every size of chunk.
+fn answer(folder: &Path, case: &Value) -> Classification {
+    let mut declared = case["declared"].as_str().map(Declared::new).unwrap_or_default();
+    declared.filename = case["filename"].as_str().map(Into::into);
+    let allowed = optional_strings(&case["allow_active"]);
+    let mut options = Options::default();
+    options.accept = optional_strings(&case["accept"]);
+    options.allow_active = KINDS.iter().filter(|(name, _)| allowed.iter().any(|it| it == name)).map(|it| it.1).collect();
+    let content = read(folder.join(text(&case["file"])));
+    let whole = classify_with(&content, declared.clone(), options.clone());
+    for size in [1, 7, 512, 4097] {
+        let mut classifier = Classifier::new(declared.clone(), options.clone());
+        content.chunks(size).for_each(|chunk| classifier.feed(chunk));
+        assert_eq!(classifier.finish(), whole, "{} in chunks of {size}", case["id"]);
+    }
+    whole
+}
+
+/// Checks each field that a case has.
+fn check(folder: &Path, is_chosen: impl Fn(&str) -> bool) {
+    let mut cases = load(folder.join("cases.jsonl"));
+    cases.retain(|case| is_chosen(text(&case["id"])));
+    assert!(!cases.is_empty());
+    check_all(&cases, |case| {
+        let answer = answer(folder, case);
+        let (essence, acceptable) = (answer.detected.format.essence(), strings(&case["detected"]));
+        let found = KINDS.iter().filter(|(_, kind)| answer.active_content.iter().any(|finding| finding.kind == *kind));
+        let actual = [
+            ("mismatch", json!(answer.verdict.mismatch())),
+            ("extension_mismatch", json!(answer.verdict.extension_mismatch)),
+            ("accepted", json!(answer.verdict.accepted)),
+            ("charset", json!(answer.charset.map(|charset| charset.name()))),
+            ("active", found.map(|(name, _)| *name).collect()),
+        ];
+        let is_wrong = |(field, value): &(&str, Value)| !case[field].is_null() && case[field] != *value;
+        let misnamed = (!acceptable.iter().any(|name| name == essence)).then(|| ("detected", json!(essence)));
+        (actual.into_iter().filter(is_wrong).chain(misnamed).collect(), Vec::new())
+    });
+}
 
 #[test]
-fn every_field_case_gets_its_format_verdict_and_charset() {
-    check_all(&load("tests/data/field-cases/cases.jsonl"), |case| {
-        let mut declared = case["declared"].as_str().map(Declared::new).unwrap_or_default();
-        declared.filename = case["filename"].as_str().map(Into::into);
-        let answer = classify_with(
-            &read(format!("tests/data/field-cases/{}", text(&case["file"]))),
-            declared,
-            Options::default(),
-        );
-        let (essence, acceptable) = (answer.detected.format.essence(), strings(&case["detected"]));
-        let expected = acceptable.iter().find(|&name| name == essence).unwrap_or(&acceptable[0]);
-        let charset = answer.charset.filter(|_| case["charset"].is_string()).map(|charset| charset.name());
-        (
-            json!([essence, answer.verdict.mismatch(), charset]),
-            json!([expected, case["mismatch"] == true, case["charset"]]),
-        )
+fn every_field_case_gets_its_answer() {
+    check(Path::new("tests/data/field-cases"), |_| true);
+}
+
+#[test]
+fn every_spec_case_gets_its_answer() {
+    check(Path::new("tests/data/spec-cases"), |_| true);
+}
+
+#[test]
+#[ignore = "needs the wild cases in ../shared"]
+fn wild_documents_get_their_answers() {
+    check(&shared("wild"), |id| ["pdf-", "xls-", "svg-", "docx-password-with"].iter().any(|start| id.starts_with(start)));
+}
+
+#[test]
+#[ignore = "needs the ordinary files in ../shared"]
+fn every_ordinary_file_is_accepted_as_its_label() {
+    let manifest = String::from_utf8(read(shared("ordinary/manifest.tsv"))).unwrap();
+    let files: Vec<Value> = manifest.lines().skip(1).map(|line| line.split('\t').take(2).collect()).collect();
+    assert!(!files.is_empty());
+    check_all(&files, |file| {
+        let mut options = Options::default();
+        options.accept = vec![text(&file[1]).into()];
+        let content = read(shared("ordinary/files").join(text(&file[0])));
+        let answer = classify_with(&content, Declared::new(text(&file[1])), options);
+        ((answer.verdict.accepted, answer.active_content.to_vec()), (Some(true), Vec::new()))
     });
 }

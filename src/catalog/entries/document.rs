@@ -34,7 +34,7 @@ formats! { Document:
         .alias("text/rtf application/x-rtf")
         .of(&TEXT)
         .habit("application/msword text/richtext")
-        .magic(&[starts(b"{\\rtf")]);
+        .magic(&[starts(b"{\\rtf")]).is(Carrier);
     DVI = ("application/x-dvi", "dvi", "TeX output").magic(&[starts(b"\xF7\x02\x01\x83\x92\xC0")]);
     MIF = ("application/vnd.mif", "mif", "FrameMaker interchange")
         .alias("application/x-mif")

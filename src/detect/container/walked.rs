@@ -10,30 +10,26 @@ use crate::catalog::image::{
 use crate::catalog::video::{ASF, MKV, MP4, OGG, OGG_VIDEO, QUICKTIME, THREE_G2, THREE_GP, WEBM, WMV};
 use crate::catalog::{self, Category, Format};
 use crate::charset::Texture;
-use crate::detect::detected::{Contents, Detected};
+use crate::detect::detected::Detected;
 use crate::read::iso::{Brands, Movie};
 use crate::read::tiff::{Origin, Tiff};
 use crate::read::walk::Walker;
 use crate::read::{Tracks, asf::Asf, id3::Tagged, matroska::Matroska, ogg, pe::Pe, png::Png};
 
 /// A walker whose findings name a format.
-pub(in crate::detect) trait Named: Walker {
+pub(super) trait Named: Walker {
     /// The most specific format that what was read supports.
-    fn name(&self, complete: bool) -> Detected;
-
-    fn contents(&self) -> Contents {
-        Contents::default()
-    }
+    fn name(&self) -> Detected;
 }
 
 impl Named for Asf {
-    fn name(&self, _: bool) -> Detected {
+    fn name(&self) -> Detected {
         by_tracks(self.tracks, &WMV, &WMA, &ASF)
     }
 }
 
 impl Named for Movie {
-    fn name(&self, _: bool) -> Detected {
+    fn name(&self) -> Detected {
         let (video, audio) = match self.major_brand.as_ref() {
             Some([b'3', b'g', b'2', _] | b"KDDI") => (&THREE_G2, &THREE_G2_AUDIO),
             Some([b'3', b'g', ..]) => (&THREE_GP, &THREE_GP_AUDIO),
@@ -44,7 +40,7 @@ impl Named for Movie {
 }
 
 impl Named for Matroska {
-    fn name(&self, _: bool) -> Detected {
+    fn name(&self) -> Detected {
         if self.webm {
             by_tracks(self.tracks, &WEBM, &WEBM_AUDIO, &WEBM)
         } else {
@@ -54,7 +50,7 @@ impl Named for Matroska {
 }
 
 impl Named for Png {
-    fn name(&self, _: bool) -> Detected {
+    fn name(&self) -> Detected {
         if self.animated {
             Detected::certain(&APNG, "animation control chunk")
         } else {
@@ -64,7 +60,7 @@ impl Named for Png {
 }
 
 impl Named for Pe {
-    fn name(&self, _: bool) -> Detected {
+    fn name(&self) -> Detected {
         if self.found { Detected::certain(&PE, "PE header") } else { Detected::likely(&DOS, "DOS header") }
     }
 }
@@ -73,7 +69,7 @@ static CAMERA_MAKERS: [(&str, &Format); 5] =
     [("NIKON", &NEF), ("SONY", &ARW), ("PENTAX", &PEF), ("RICOH", &PEF), ("SAMSUNG", &SRW)];
 
 impl Named for Tiff {
-    fn name(&self, _: bool) -> Detected {
+    fn name(&self) -> Detected {
         let raw = match &self.origin {
             Origin::Unstated => None,
             Origin::DigitalNegative => Some(&DNG),
@@ -86,7 +82,7 @@ impl Named for Tiff {
 }
 
 impl Named for Tagged {
-    fn name(&self, _: bool) -> Detected {
+    fn name(&self) -> Detected {
         let audio = if MpegFrame::parse(&self.audio).is_some() {
             Some(&MP3)
         } else if media::adts_frame_len(&self.audio).is_some() {

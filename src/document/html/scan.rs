@@ -58,7 +58,7 @@ pub fn scan_html(page: &[u8], declared: &Declared, options: &HtmlOptions) -> Res
     Ok(HtmlScan {
         charset,
         scripts,
-        active_content: findings.list,
+        active_content: findings.into_list(),
         typed_references,
         parse_errors,
         serialized: serialized.transpose()?,

@@ -7,7 +7,7 @@ use crate::bytes::Bytes;
 /// The start of a name. No name that matters is longer.
 pub(crate) type Name = ArrayVec<u8, 24>;
 
-pub(crate) fn extend_name(name: &mut Name, more: &[u8]) {
+fn extend_name(name: &mut Name, more: &[u8]) {
     name.try_extend_from_slice(more.upto(name.remaining_capacity())).unwrap_or_default();
 }
 

@@ -20,7 +20,6 @@ pub(super) enum Name {
     AppxManifest,
     Mimetype,
     OpenManifest,
-    OpenMacro,
     ExtensionDescription,
     EpubContainer,
     JarManifest,
@@ -35,7 +34,11 @@ pub(super) enum Name {
     IworkXml,
     IworkHistory,
     KeynoteXml,
-    Kml,
+    /// `doc.kml`, or a map that comes first.
+    MainKml,
+    RootKml,
+    /// Anything that a map would not refer to.
+    NoMapAsset,
     FigmaCanvas,
     SketchDocument,
     SketchMeta,
@@ -71,12 +74,15 @@ const EXACT: &[(&str, Name)] = &[
     ("index.xml", Name::IworkXml),
     ("buildVersionHistory.plist", Name::IworkHistory),
     ("index.apxl", Name::KeynoteXml),
-    ("doc.kml", Name::Kml),
+    ("doc.kml", Name::MainKml),
     ("canvas.fig", Name::FigmaCanvas),
     ("document.json", Name::SketchDocument),
     ("meta.json", Name::SketchMeta),
     ("datapackage.json", Name::DataPackage),
 ];
+
+/// How the names of a KMZ's other entries end: folders, maps, pictures, models and sound.
+const MAP_ASSETS: [&str; 11] = ["/", ".kml", ".png", ".jpg", ".jpeg", ".gif", ".tif", ".bmp", ".dae", ".mp3", ".xsl"];
 
 impl Name {
     pub(super) fn of(name: &[u8]) -> Option<Self> {
@@ -88,22 +94,19 @@ impl Name {
     }
 
     fn by_pattern(name: &[u8]) -> Option<Self> {
-        let is_library_index =
-            || name.ends(b"/script-lb.xml") || name.ends(b"/script-lc.xml") || name.ends(b"/script.xml");
         Some(match name {
             _ if name.ends(b"vbaProject.bin") => Self::VbaProject,
             _ if name.begins(b"xl/macrosheets/") && !name.ends(b"/") => Self::MacroSheet,
             _ if name.begins(b"[Content_Types].xml/") => Self::ContentTypes,
             _ if name.ends(b".fdseq") => Self::FixedDocuments,
             _ if name.begins(b"3D/") && name.ends(b".model") => Self::Model3d,
-            _ if name.begins(b"Basic/") && name.ends(b".xml") && !is_library_index() => Self::OpenMacro,
-            _ if name.begins(b"Scripts/") && !name.ends(b"/") => Self::OpenMacro,
             _ if name.ends(b".class") => Self::JavaClass,
             _ if name.begins(b"Payload/") && name.holds(b".app/") => Self::IosApplication,
             _ if name.begins(b"Index/Slide") || name.begins(b"Index/MasterSlide") => Self::IworkSlide,
             _ if name.begins(b"Index/Tables/") => Self::IworkTable,
             _ if name.begins(b"pages/") && name.ends(b".json") => Self::SketchPage,
             _ if name.begins(b"archive/") && name.holds(b".warc") => Self::WebArchive,
+            _ if name.ends(b".kml") && !name.contains(&b'/') => Self::RootKml,
             _ => return None,
         })
     }
@@ -117,8 +120,9 @@ impl Names {
     pub(super) fn add(&mut self, name: &[u8]) {
         let is_first = !self.has(Name::Any) && !name.contains(&b'/');
         let known = match Name::of(name) {
-            None if is_first && name.ends(b".kml") => Name::Kml,
+            Some(Name::RootKml) if is_first => Name::MainKml,
             None if is_first && [&b".usdc"[..], b".usda", b".usd"].iter().any(|usd| name.ends(usd)) => Name::FirstIsUsd,
+            None if !MAP_ASSETS.iter().any(|end| name.ends(end.as_bytes())) => Name::NoMapAsset,
             known => known.unwrap_or(Name::Any),
         };
         self.0 |= 1 << known as u8 | 1 << Name::Any as u8;

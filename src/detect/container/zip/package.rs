@@ -1,51 +1,17 @@
 //! Which format a ZIP archive is, from its entries' names and the few entries that say so.
 
-use memchr::memmem;
-
 use super::names::{Name, Names};
 use crate::bytes::Bytes;
 use crate::catalog::document::{EPUB, IWORK, KEYNOTE, NUMBERS, PAGES};
 use crate::catalog::executable::{APK, IPA, JAR, MSIX, OXT, XPI};
 use crate::catalog::other::{THREE_MF, USDZ};
 use crate::catalog::{self, Format, ZIP, archive, data, image, office};
-use crate::detect::Detected;
-
-/// An entry whose content is read.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Part {
-    ContentTypes,
-    Mimetype,
-    OpenManifest,
-    IworkDocument,
-    IworkXml,
-}
-
-impl Part {
-    /// How many of its bytes are looked at.
-    pub(super) fn cap(self) -> usize {
-        match self {
-            Self::ContentTypes => 192 * 1024,
-            Self::OpenManifest => 32 * 1024,
-            Self::Mimetype | Self::IworkDocument | Self::IworkXml => 1024,
-        }
-    }
-}
-
-const MACRO_TYPES: [&[u8]; 2] = [b"ms-office.vbaProject", b"macrosheet"];
-
-/// How many entries of one archive are read at most.
-const READS: u8 = 8;
-
-#[derive(Default)]
-pub(super) struct Package {
-    reads: u8,
-    main_part: Option<&'static Format>,
-    declares_macros: bool,
-    mimetype: Option<&'static Format>,
-    manifest: Option<&'static Format>,
-    manifest_has_encryption: bool,
-    iwork: Option<&'static Format>,
-}
+use crate::detect::container::naming::Namer;
+use crate::detect::detected::{Contents, Detected};
+use crate::detect::extent::Extent;
+use crate::read::office::roles::macros_of_type;
+use crate::read::zip::END_REACH;
+use crate::read::{Event, Listing, Typing};
 
 /// The content type of a package's main part, less its prefix and `.main+xml`.
 static MAIN_PARTS: &[(&str, &Format)] = &[
@@ -86,8 +52,6 @@ static PROGRAMS: &[(&[Name], &Format)] = &[
 ];
 
 static OTHERS: &[(&[Name], &Format)] = &[
-    (&[Name::FixedDocuments], &office::XPS),
-    (&[Name::Model3d], &THREE_MF),
     (&[Name::OpenManifest, Name::ExtensionDescription], &OXT),
     (&[Name::EpubContainer], &EPUB),
     (&[Name::JarManifest], &JAR),
@@ -96,139 +60,162 @@ static OTHERS: &[(&[Name], &Format)] = &[
     (&[Name::IworkDocument, Name::IworkTable], &NUMBERS),
     (&[Name::IworkDocument], &IWORK),
     (&[Name::IworkXml, Name::IworkHistory], &IWORK),
-    (&[Name::Kml], &data::KMZ),
+    (&[Name::MainKml], &data::KMZ),
     (&[Name::FirstIsUsd], &USDZ),
     (&[Name::FigmaCanvas], &image::FIGMA),
     (&[Name::SketchDocument, Name::SketchMeta, Name::SketchPage], &image::SKETCH),
     (&[Name::DataPackage, Name::WebArchive], &archive::WACZ),
 ];
 
-/// For an Office package whose content types were not read.
-static OFFICE_PARTS: &[(&[Name], &Format)] = &[
+/// For a package whose content types name no main part that is known, or were not read.
+static CUSTOMARY_PARTS: &[(&[Name], &Format)] = &[
     (&[Name::WordDocument], &office::DOCX),
     (&[Name::Workbook], &office::XLSX),
     (&[Name::BinaryWorkbook], &office::XLSB),
     (&[Name::Presentation], &office::PPTX),
     (&[Name::VisioDocument], &office::VSDX),
+    (&[Name::FixedDocuments], &office::XPS),
+    (&[Name::Model3d], &THREE_MF),
 ];
 
+#[derive(Default)]
+pub(in crate::detect::container) struct Package {
+    /// Nothing at the start of the content says that it is an archive.
+    is_late: bool,
+    own: Names,
+    after_gap: Names,
+    end: Option<u64>,
+    /// `None` until a content type has been read.
+    types: Option<Types>,
+    mimetype: Option<&'static Format>,
+    manifest: Option<&'static Format>,
+    iwork: Option<&'static Format>,
+}
+
+/// What the content types of a package's parts say.
+#[derive(Clone, Copy, Default)]
+struct Types {
+    main_part: Option<&'static Format>,
+    has_macros: bool,
+}
+
+impl Types {
+    fn add(&mut self, content_type: &[u8], typing: Typing<'_>) {
+        self.has_macros |= macros_of_type(content_type).is_some();
+        let stem = content_type.upto(content_type.find_caseless(b".main").unwrap_or_default());
+        let main_part = MAIN_PARTS.iter().find(|(name, _)| stem.ends(name.as_bytes())).map(|&(_, format)| format);
+        // A theme holds a presentation, to show itself with.
+        let is_theme = typing == Typing::Override { part: b"theme/theme/thememanager.xml" };
+        self.main_part = is_theme.then_some(&office::THMX).or(self.main_part).or(main_part);
+    }
+}
+
 impl Package {
-    /// The part that an entry of this name is, if it is worth reading.
-    pub(super) fn wants(&self, name: &[u8]) -> Option<Part> {
-        let part = match Name::of(name)? {
-            Name::ContentTypes => Part::ContentTypes,
-            Name::Mimetype => Part::Mimetype,
-            Name::OpenManifest => Part::OpenManifest,
-            Name::IworkDocument => Part::IworkDocument,
-            Name::IworkXml => Part::IworkXml,
-            _ => return None,
-        };
-        (self.reads < READS).then_some(part)
+    pub(in crate::detect::container) fn after_other_bytes() -> Self {
+        Self { is_late: true, ..Self::default() }
     }
 
-    pub(super) fn read(&mut self, part: Part, content: &[u8]) {
-        self.reads += 1;
-        match part {
-            Part::ContentTypes => {
-                self.main_part = main_part(content).or(self.main_part);
-                // Some writers list a default type for every extension that they know, used or not.
-                let is_macro_free = self.main_part.is_some_and(|format| format.macro_form().is_some());
-                let mut signs = MACRO_TYPES.iter().flat_map(|type_| memmem::find_iter(content, type_));
-                self.declares_macros |= signs.any(|at| !is_macro_free || !is_in_default(content, at));
-            }
-            Part::Mimetype => self.mimetype = zip_format(content.trim_ascii_start()),
-            Part::OpenManifest => {
-                self.manifest = manifest_root(content);
-                self.manifest_has_encryption = content.holds(b":encryption-data");
-            }
+    fn read_start(&mut self, name: &[u8], head: &[u8]) {
+        match Name::of(name) {
+            Some(Name::Mimetype) => self.mimetype = zip_format(head.trim_ascii_start()),
             // The archive's first message is the document, and type 10000 is that of Pages.
-            Part::IworkDocument => self.iwork = content.upto(32).holds(b"\x08\x90\x4E").then_some(&PAGES),
-            Part::IworkXml if content.holds(b"<sl:document") => self.iwork = Some(&PAGES),
-            Part::IworkXml => self.iwork = content.holds(b"<ls:document").then_some(&NUMBERS).or(self.iwork),
+            Some(Name::IworkDocument) => self.iwork = head.upto(32).holds(b"\x08\x90\x4E").then_some(&PAGES),
+            Some(Name::IworkXml) if head.holds(b"<sl:document") => self.iwork = Some(&PAGES),
+            Some(Name::IworkXml) if head.holds(b"<ls:document") => self.iwork = Some(&NUMBERS),
+            _ => {}
         }
     }
 
-    pub(super) fn format(&self, names: Names) -> Option<Detected> {
+    fn read_manifest(&mut self, path: &[u8], media_type: &[u8]) {
+        if path == b"/" {
+            self.manifest = zip_format(media_type);
+        } else if media_type.holds(b"vnd.sun.star.uno-") || media_type.holds(b"vnd.sun.star.configuration-") {
+            self.manifest = self.manifest.or(Some(&OXT));
+        }
+    }
+
+    /// What an entry said counts only if that entry is this archive's own.
+    fn stated(&self, names: Names) -> Option<&'static Format> {
+        let statements = [
+            (Name::ContentTypes, self.types.and_then(|types| types.main_part)),
+            (Name::Mimetype, self.mimetype),
+            (Name::OpenManifest, self.manifest),
+            (Name::IworkDocument, self.iwork),
+            (Name::IworkXml, self.iwork),
+        ];
+        let stated = statements.into_iter().filter_map(|(name, format)| format.filter(|_| names.has(name)));
+        // Where two disagree, the one that can carry macros is the one to go by.
+        stated.min_by_key(|format| !format.may_carry())
+    }
+
+    fn has_macros(&self, names: Names) -> bool {
+        self.types.map_or(names.has(Name::VbaProject) || names.has(Name::MacroSheet), |types| types.has_macros)
+    }
+
+    fn format(&self, names: Names, complete: bool) -> Option<Detected> {
         let by_names = |rules: &[(&[Name], &'static Format)]| {
             let rule = rules.iter().find(|(needed, _)| needed.iter().all(|&name| names.has(name)));
             rule.map(|&(_, format)| format)
         };
-        // What an entry said counts only if that entry is this archive's own.
-        let said = |name, format: Option<&'static Format>| format.filter(|_| names.has(name));
-        let stated = said(Name::ContentTypes, self.main_part)
-            .or(said(Name::Mimetype, self.mimetype))
-            .or(said(Name::OpenManifest, self.manifest))
-            .or(said(Name::IworkDocument, self.iwork))
-            .or(said(Name::IworkXml, self.iwork));
-        let mut detected = by_names(PROGRAMS)
+        let has_types = names.has(Name::ContentTypes);
+        // Every package has content types, but they may be in a part that was not offered, or was cut off.
+        let customary = by_names(CUSTOMARY_PARTS).filter(|_| has_types || !complete || self.end.is_none());
+        let general = (has_types && self.types.is_none_or(|types| types.has_macros)).then_some(&office::OOXML);
+        let map = (names.has(Name::RootKml) && !names.has(Name::NoMapAsset)).then_some(&data::KMZ);
+        let likely = customary.or(general).or_else(|| by_names(OTHERS)).or(map);
+        by_names(PROGRAMS)
             .map(|format| Detected::certain(format, "names of ZIP entries"))
-            .or(stated.map(|format| Detected::certain(format, "type stated inside the ZIP")))
-            .or_else(|| {
-                by_names(OFFICE_PARTS)
-                    .or_else(|| by_names(OTHERS))
-                    .map(|format| Detected::likely(format, "names of ZIP entries"))
-            })?;
-        if self.has_office_macros(names)
-            && let Some(with_macros) = detected.format.macro_form()
-        {
-            detected.format = with_macros;
-        }
-        Some(detected)
-    }
-
-    pub(super) fn macros(&self, names: Names) -> Option<&'static str> {
-        if self.has_office_macros(names) {
-            Some(if names.has(Name::MacroSheet) { "Excel 4 macro sheet" } else { "VBA project" })
-        } else {
-            (names.has(Name::OpenMacro) && (names.has(Name::OpenManifest) || names.has(Name::Mimetype)))
-                .then_some("macro library")
-        }
-    }
-
-    pub(super) fn is_encrypted(&self, names: Names) -> bool {
-        self.manifest_has_encryption && names.has(Name::OpenManifest)
-    }
-
-    fn has_office_macros(&self, names: Names) -> bool {
-        let is_office =
-            names.has(Name::ContentTypes) || OFFICE_PARTS.iter().flat_map(|rule| rule.0).any(|&name| names.has(name));
-        is_office && (self.declares_macros || names.has(Name::VbaProject) || names.has(Name::MacroSheet))
+            .or_else(|| self.stated(names).map(|format| Detected::certain(format, "type stated inside the ZIP")))
+            .or(likely.map(|format| Detected::likely(format, "names of ZIP entries")))
     }
 }
 
-fn main_part(content_types: &[u8]) -> Option<&'static Format> {
-    // A theme holds a presentation, to show itself with.
-    if content_types.holds(b"/theme/theme/themeManager.xml") {
-        return Some(&office::THMX);
+impl Namer for Package {
+    fn hear(&mut self, event: Event<'_>) {
+        match event {
+            Event::Entry(name, Listing::Own) => self.own.add(name),
+            Event::Entry(name, listing) => {
+                if listing == Listing::FirstAfterGap {
+                    self.after_gap = Names::default();
+                }
+                self.after_gap.add(name);
+            }
+            Event::EntryStart { name, head } => self.read_start(name, head),
+            Event::PartType(content_type @ [_, ..], typing) => {
+                self.types.get_or_insert_default().add(content_type, typing)
+            }
+            Event::ManifestEntry { path, media_type } => self.read_manifest(path, media_type),
+            Event::ArchiveEnd(offset) => self.end = Some(offset),
+            _ => {}
+        }
     }
-    let mut stated = memmem::find_iter(content_types, b".main").filter_map(|end| {
-        let (_, format) = MAIN_PARTS.iter().find(|(name, _)| content_types.upto(end).ends(name.as_bytes()))?;
-        Some((is_in_default(content_types, end), *format))
-    });
-    // The type of a named part outranks the default for an extension.
-    let first = stated.next()?;
-    Some([first].into_iter().chain(stated).find(|(is_default, _)| !is_default).unwrap_or(first).1)
-}
 
-/// Whether `at` lies in a `<Default>` element.
-fn is_in_default(content_types: &[u8], at: usize) -> bool {
-    let before = content_types.upto(at).after(at.saturating_sub(256));
-    memchr::memrchr(b'<', before).is_some_and(|start| before.has(start, b"<Default"))
+    fn wants(&self, entry: &[u8]) -> bool {
+        use Name::{ContentTypes, IworkDocument, IworkXml, Mimetype, OpenManifest};
+        matches!(Name::of(entry), Some(ContentTypes | Mimetype | OpenManifest | IworkDocument | IworkXml))
+    }
+
+    fn conclude(&self, extent: Extent<'_>) -> (Option<Detected>, Contents) {
+        if self.is_late && self.end.is_none_or(|end| extent.size.saturating_sub(end) > END_REACH) {
+            return (None, Contents::Plain);
+        }
+        let names = self.own | self.after_gap;
+        let mut detected = self.format(names, extent.complete).unwrap_or(match (self.is_late, self.end) {
+            (true, _) => Detected::likely(&ZIP, "ZIP directory after other bytes"),
+            (false, Some(_)) if extent.complete => Detected::certain(&ZIP, "signature and directory"),
+            (false, _) => Detected::likely(&ZIP, "signature"),
+        });
+        if !self.has_macros(names) || !detected.format.is_a(&office::OOXML) {
+            return (Some(detected), Contents::Plain);
+        }
+        detected.format = detected.format.macro_form().unwrap_or(detected.format);
+        (Some(detected), Contents::Macros)
+    }
 }
 
 /// The ZIP-based format whose name `text` starts with.
 fn zip_format(text: &[u8]) -> Option<&'static Format> {
-    let name = text.span(|b| b.is_ascii_lowercase() || b.is_ascii_digit() || b"/.+-".contains(&b)).0;
-    let format = catalog::find_built_in(str::from_utf8(name).ok()?)?;
+    let name = text.span(|b| b.is_ascii_alphanumeric() || b"/.+-".contains(&b)).0;
+    let format = catalog::find_built_in(&str::from_utf8(name).ok()?.to_ascii_lowercase())?;
     (format.parents().any(|parent| *parent == ZIP) && !format.is_a(&office::OOXML)).then_some(format)
-}
-
-/// The type that an OpenDocument manifest gives to the package's root.
-fn manifest_root(manifest: &[u8]) -> Option<&'static Format> {
-    let Some(root) = manifest.split(|&b| b == b'<').find(|entry| entry.holds(b"full-path=\"/\"")) else {
-        let registers_component =
-            manifest.holds(b"vnd.sun.star.uno-") || manifest.holds(b"vnd.sun.star.configuration-");
-        return registers_component.then_some(&OXT);
-    };
-    zip_format(root.past(b"media-type=\"")?)
 }

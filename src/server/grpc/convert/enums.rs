@@ -19,7 +19,7 @@ macro_rules! same_variants {
 }
 
 same_variants! {
-    ActiveKind { Script, Macro, PdfAction, Executable, Embedded, Encrypted }
+    ActiveKind { Script, Macro, PdfAction, Executable, Embedded, Encrypted, External }
     Agreement { Exact, Alias, General, Unverified, Undeclared, Conflict }
     Browser { Chromium, Firefox }
     CharsetSource { Bom, Declared, Meta, XmlDeclaration, Detected, Default }

@@ -128,6 +128,7 @@ conversions! {
         kind: proto::ActiveKind::from(finding.kind).into(),
         detail: finding.detail.into(),
         offset: finding.offset,
+        member: finding.member().unwrap_or_default().into(),
     };
     mimewise::Serving => Serving |serving| Self {
         content_type: serving.content_type,

@@ -155,6 +155,7 @@ fn active_kind(number: i32) -> Result<Option<ActiveKind>, Status> {
         Wire::Executable => ActiveKind::Executable,
         Wire::Embedded => ActiveKind::Embedded,
         Wire::Encrypted => ActiveKind::Encrypted,
+        Wire::External => ActiveKind::External,
     }))
 }
 

@@ -1,12 +1,15 @@
 //! Which format a compound file is, from the class and the streams of its root.
 
-use super::directory::Root;
-use crate::catalog::Format;
-use crate::catalog::{document, executable, image, office, other};
+use super::naming::Namer;
+use crate::catalog::{COMPOUND, Format, document, executable, image, office, other};
+use crate::detect::detected::{Contents, Detected};
+use crate::detect::extent::Extent;
+use crate::read::Event;
+use crate::read::compound::INSTALLER_MARK;
 
 /// A stream or storage that some format prescribes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Stream {
+enum Stream {
     Word,
     Workbook,
     Slides,
@@ -28,8 +31,7 @@ pub(super) enum Stream {
     Dgn,
     SolidWorks,
     InstallerTable,
-    Encrypted,
-    VbaProject,
+    EncryptedPackage,
 }
 
 const NAMES: &[(&str, Stream)] = &[
@@ -60,31 +62,22 @@ const NAMES: &[(&str, Stream)] = &[
     ("DocInfo", Stream::HangulInfo),
     ("Dgn~H", Stream::Dgn),
     ("ISolidWorksInformation", Stream::SolidWorks),
-    ("EncryptedPackage", Stream::Encrypted),
-    ("EncryptedSummary", Stream::Encrypted),
-    ("_VBA_PROJECT", Stream::VbaProject),
-    ("_VBA_PROJECT_CUR", Stream::VbaProject),
-    ("Macros", Stream::VbaProject),
+    ("EncryptedPackage", Stream::EncryptedPackage),
 ];
 
 impl Stream {
-    /// The stream with this UTF-16 name. Names ignore case.
-    pub(super) fn named(name: &[u8]) -> Option<Self> {
-        let units = name.as_chunks::<2>().0;
-        // An installer packs its names into CJK characters, and starts those of tables with this one.
-        if units.first() == Some(&[0x40, 0x48]) {
-            return Some(Self::InstallerTable);
-        }
-        let same = |([low, high], known): (&[u8; 2], u8)| *high == 0 && low.eq_ignore_ascii_case(&known);
-        let found =
-            NAMES.iter().find(|(known, _)| known.len() == units.len() && units.iter().zip(known.bytes()).all(same));
-        found.map(|&(_, stream)| stream)
+    /// Names ignore case.
+    fn named(name: &[u8]) -> Option<Self> {
+        let found = NAMES.iter().find(|(known, _)| name.eq_ignore_ascii_case(known.as_bytes()));
+        found.map(|&(_, stream)| stream).or(name.starts_with(&[INSTALLER_MARK]).then_some(Self::InstallerTable))
     }
 }
 
 /// The first rule whose streams the root all has decides. A Works sheet has a workbook stream too.
 static RULES: &[(&[Stream], &Format)] = &[
     (&[Stream::InstallerTable], &executable::MSI),
+    // Some writers add an empty stream of the older format, for programs that know no other.
+    (&[Stream::EncryptedPackage], &COMPOUND),
     (&[Stream::Works], &office::WORKS),
     (&[Stream::Word], &office::DOC),
     (&[Stream::Workbook], &office::XLS),
@@ -105,9 +98,8 @@ static RULES: &[(&[Stream], &Format)] = &[
 ];
 
 /// The format of a root's class, by the first field of the class ID.
-fn by_class(class: [u8; 16]) -> Option<&'static Format> {
-    let [a, b, c, d, ..] = class;
-    Some(match u32::from_le_bytes([a, b, c, d]) {
+fn by_class(class: u32) -> Option<&'static Format> {
+    Some(match class {
         0x000C_1082 | 0x000C_1084 | 0x000C_1086 => &executable::MSI,
         0x0002_0D0B | 0x0006_F046 => &document::MSG,
         0x0002_1201 => &office::PUBLISHER,
@@ -120,9 +112,43 @@ fn by_class(class: [u8; 16]) -> Option<&'static Format> {
     })
 }
 
-pub(super) fn identify(root: &Root) -> Option<&'static Format> {
-    let by_streams =
-        RULES.iter().find(|(needed, _)| needed.iter().all(|&stream| root.has(stream))).map(|&(_, format)| format);
-    // Draw and Impress share their streams, and only the class tells them apart.
-    by_class(root.class).or(by_streams).or(root.has(Stream::PerfectOffice).then_some(&document::QUATTRO))
+/// The root storage.
+#[derive(Default)]
+pub(super) struct Root {
+    /// `None` unless its entry was read.
+    class: Option<u32>,
+    children: u32,
+}
+
+impl Root {
+    fn has(&self, stream: Stream) -> bool {
+        self.children & 1 << stream as u8 != 0
+    }
+
+    fn format(&self) -> Option<&'static Format> {
+        let rule = RULES.iter().find(|(needed, _)| needed.iter().all(|&stream| self.has(stream)));
+        // Draw and Impress share their streams, and only the class tells them apart.
+        let format = by_class(self.class?).or(rule.map(|&(_, format)| format));
+        format.or(self.has(Stream::PerfectOffice).then_some(&document::QUATTRO))
+    }
+}
+
+impl Namer for Root {
+    fn hear(&mut self, event: Event<'_>) {
+        match event {
+            Event::RootClass(class) => self.class = Some(class),
+            Event::RootChild(name) => self.children |= Stream::named(name).map_or(0, |stream| 1 << stream as u8),
+            _ => {}
+        }
+    }
+
+    fn conclude(&self, extent: Extent<'_>) -> (Option<Detected>, Contents) {
+        let detected = match self.format() {
+            Some(format) => Detected::certain(format, "streams of the compound file"),
+            None if extent.complete && self.class.is_some() => Detected::certain(&COMPOUND, "signature and directory"),
+            None => Detected::likely(&COMPOUND, "signature"),
+        };
+        let is_locked_package = *detected.format == COMPOUND && self.has(Stream::EncryptedPackage);
+        (Some(detected), if is_locked_package { Contents::LockedPackage } else { Contents::Plain })
+    }
 }

@@ -1,0 +1,37 @@
+//! Lets the events of a reader serve the format's name on their way to whoever else listens.
+
+use crate::detect::detected::{Contents, Detected};
+use crate::detect::extent::Extent;
+use crate::read::{Event, Listener};
+
+/// Names a format from a reader's events.
+pub(super) trait Namer {
+    fn hear(&mut self, event: Event<'_>);
+
+    /// Whether the name depends on the content of the archive's entry with this name.
+    fn wants(&self, _entry: &[u8]) -> bool {
+        false
+    }
+
+    fn conclude(&self, extent: Extent<'_>) -> (Option<Detected>, Contents);
+}
+
+pub(super) struct Tee<'a, N> {
+    pub(super) namer: &'a mut N,
+    pub(super) listener: &'a mut dyn Listener,
+}
+
+impl<N: Namer> Listener for Tee<'_, N> {
+    fn hear(&mut self, event: Event<'_>) {
+        self.namer.hear(event);
+        self.listener.hear(event);
+    }
+
+    fn wants(&self, entry: &[u8]) -> bool {
+        self.listener.wants(entry) || self.namer.wants(entry)
+    }
+
+    fn allows(&mut self, len: usize) -> bool {
+        self.listener.allows(len)
+    }
+}

@@ -1,0 +1,116 @@
+//! What a sweep noted, and what of it turns out to lie in a stream.
+
+use super::probes::{Found, Kind};
+use super::record::MINI_SECTOR;
+use super::stream::Stream;
+use crate::read::event::{Event, Listener, Place, Sign, Unread};
+
+/// For each kind of stream.
+const MAX_FINDS: usize = 1024;
+const MAX_CUTS: usize = 1024;
+
+#[derive(Clone, Copy)]
+struct Find {
+    position: u64,
+    /// It counts only at the start of a stream.
+    needs_start: bool,
+    what: What,
+}
+
+#[derive(Clone, Copy)]
+enum What {
+    Sign(Sign),
+    /// An embedded file, with how many bytes of it were read.
+    Embedded(u32),
+}
+
+/// The notes for one kind of stream, in the order of their positions.
+#[derive(Default)]
+struct Notes {
+    finds: Vec<Find>,
+    /// The borders of mini sectors across which something was, or could have been, a find.
+    cuts: Vec<u32>,
+    has_lost_finds: bool,
+    has_lost_cuts: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Marks([Notes; Kind::COUNT]);
+
+impl Marks {
+    pub(super) fn add(&mut self, kind: Kind, position: u64, needs_start: bool, found: Found) {
+        let Some(notes) = self.0.get_mut(kind as usize) else { return };
+        let what = if let Found::Sign(sign) = found { What::Sign(sign) } else { What::Embedded(0) };
+        if notes.finds.len() < MAX_FINDS {
+            notes.finds.push(Find { position, needs_start, what });
+        } else {
+            notes.has_lost_finds = true;
+        }
+    }
+
+    /// The embedded file at `position` was read for `len` bytes.
+    pub(super) fn was_read(&mut self, kind: Kind, position: u64, len: u64) {
+        let finds = self.0.get_mut(kind as usize).into_iter().flat_map(|notes| notes.finds.iter_mut().rev());
+        if let Some(find) = finds.take_while(|find| find.position >= position).last() {
+            find.what = What::Embedded(len.try_into().unwrap_or(u32::MAX));
+        }
+    }
+
+    pub(super) fn cut(&mut self, kind: Kind, border: u64) {
+        let Some(notes) = self.0.get_mut(kind as usize) else { return };
+        match u32::try_from(border / MINI_SECTOR).map(|unit| (unit, notes.cuts.binary_search(&unit))) {
+            Ok((_, Ok(_))) => {}
+            Ok((unit, Err(place))) if notes.cuts.len() < MAX_CUTS => notes.cuts.insert(place, unit),
+            _ => notes.has_lost_cuts = true,
+        }
+    }
+
+    /// Tells what lies in a stream of this kind at `path`, and returns whether anything starts it.
+    /// What was presumed has the keys from `first_key` on.
+    pub(super) fn report(
+        &self,
+        kind: Kind,
+        stream: &Stream,
+        path: &[u8],
+        first_key: u64,
+        listener: &mut dyn Listener,
+    ) -> bool {
+        let Some(notes) = self.0.get(kind as usize) else { return false };
+        listener.hear(Event::At(Place::Part(path)));
+        let is_cut = |border: u64| {
+            notes.has_lost_cuts
+                || u32::try_from(border / MINI_SECTOR).is_ok_and(|unit| notes.cuts.binary_search(&unit).is_ok())
+        };
+        if notes.has_lost_finds
+            || stream.runs().array_windows().any(|[one, next]| is_cut(one.end) || is_cut(next.start))
+        {
+            listener.unread(kind.unread());
+        }
+        let mut has_start = false;
+        for run in stream.runs() {
+            let from = notes.finds.partition_point(|find| find.position < run.start);
+            for find in notes.finds.iter().skip(from).take_while(|find| find.position < run.end) {
+                let is_at_start = Some(find.position) == stream.start();
+                has_start |= is_at_start;
+                match find.what {
+                    _ if find.needs_start && !is_at_start => {}
+                    What::Sign(sign) => listener.sign(sign),
+                    What::Embedded(len) => {
+                        // A record says where it ends. A file takes up its stream, but for a package's padding.
+                        let end = find.position + u64::from(len);
+                        let is_read = match kind {
+                            Kind::File => stream.runs().len() == 1 && end >= run.end,
+                            _ => len > 0 && (end <= run.end || stream.runs().last() == Some(run)),
+                        };
+                        if is_read {
+                            listener.hear(Event::Confirm(first_key + find.position, path));
+                        } else {
+                            listener.unread(Unread::Object);
+                        }
+                    }
+                }
+            }
+        }
+        has_start
+    }
+}

@@ -1,0 +1,111 @@
+//! Reads an embedded file from where it seems to start, presuming that its sectors follow each other.
+
+use std::ops::Range;
+
+use super::probes::Found;
+use crate::bytes::Bytes;
+use crate::read::backlog::take_counted;
+use crate::read::carried::Carried;
+use crate::read::event::{Event, Listener, Member, Place};
+use crate::read::office::ole::Package;
+use crate::read::office::slides::Storage;
+use crate::read::search::{Search, words};
+
+words! {
+    ZIP_END = b"PK\x05\x06";
+    PDF_END = b"%EOF";
+}
+
+/// What follows the signature of a ZIP's end record.
+const ZIP_END_FIELDS: u64 = 18;
+
+pub(super) struct Presumed {
+    /// What has been read.
+    range: Range<u64>,
+    reader: Reader,
+}
+
+enum Reader {
+    /// With how much of its length field, and of its data, is still to come.
+    Package(Package, u64, u64),
+    Storage(Storage),
+    Zip(Search),
+    ZipEnd(u64),
+    /// The zeros with which a writer pads a stream.
+    Padding,
+    /// With whether it may have ended. Updates could follow, so it goes on until something else starts.
+    Pdf(Search, bool),
+}
+
+impl Presumed {
+    /// `None` for what has no end that can be told.
+    pub(super) fn open(found: Found, start: u64, key: u64, listener: &mut dyn Listener) -> Option<Self> {
+        if let Found::Sign(_) | Found::File(Carried::Other) = found {
+            return None;
+        }
+        listener.hear(Event::At(Place::Presumed(key)));
+        let reader = match found {
+            Found::Package(len) => Reader::Package(Package::default(), 4, len.into()),
+            Found::Storage(header) => Reader::Storage(Storage::open(header, listener)),
+            _ => {
+                listener.member(Member::Open(b""));
+                let is_zip = matches!(found, Found::File(Carried::Zip));
+                if is_zip { Reader::Zip(Search::new(&ZIP_END)) } else { Reader::Pdf(Search::new(&PDF_END), false) }
+            }
+        };
+        Some(Self { range: start..start, reader })
+    }
+
+    /// Whether something else can start here.
+    pub(super) fn may_have_ended(&self) -> bool {
+        match &self.reader {
+            Reader::Storage(storage) => storage.has_ended(),
+            reader => matches!(reader, Reader::Package(_, 0, 0) | Reader::Padding | Reader::Pdf(_, true)),
+        }
+    }
+
+    /// Returns whether it goes on after these bytes.
+    pub(super) fn feed(&mut self, bytes: &[u8], listener: &mut dyn Listener) -> bool {
+        let mut pass_on = |data: &[u8]| {
+            listener.member(Member::Data(data));
+            data.len()
+        };
+        let (taken, next) = match &mut self.reader {
+            Reader::Package(package, before, left) => {
+                let header = take_counted(bytes, before).len();
+                let data = take_counted(bytes.after(header), left);
+                package.feed(data, listener);
+                (header + data.len(), None)
+            }
+            Reader::Storage(storage) => (storage.feed(bytes, listener), None),
+            Reader::Zip(search) => match search.next_end(bytes) {
+                Some(end) => (pass_on(bytes.upto(end)), Some(Reader::ZipEnd(ZIP_END_FIELDS))),
+                None => (pass_on(bytes), None),
+            },
+            Reader::ZipEnd(left) => (pass_on(take_counted(bytes, left)), (*left == 0).then_some(Reader::Padding)),
+            Reader::Padding => (bytes.span(|b| b == 0).0.len(), None),
+            Reader::Pdf(search, has_ended) => {
+                *has_ended |= search.next_end(bytes).is_some();
+                (pass_on(bytes), None)
+            }
+        };
+        self.range.end += taken as u64;
+        match next {
+            Some(next) => {
+                self.reader = next;
+                self.feed(bytes.after(taken), listener)
+            }
+            None => taken == bytes.len(),
+        }
+    }
+
+    /// Returns what was read.
+    pub(super) fn close(self, listener: &mut dyn Listener) -> Range<u64> {
+        match self.reader {
+            Reader::Package(package, ..) => package.finish(listener),
+            _ => listener.member(Member::Close),
+        }
+        listener.hear(Event::At(Place::TOP));
+        self.range
+    }
+}

@@ -1,0 +1,146 @@
+//! Tells what the directory and the streams of a compound file hold.
+
+use super::directory::Directory;
+use super::layout::Sectors;
+use super::marks::Marks;
+use super::probes::{AT_START, Found, Kind};
+use super::record::{Entry, MINI_CUTOFF};
+use super::stream::{Kept, Stream};
+use super::sweep::Sweep;
+use crate::read::cursor::Cursor;
+use crate::read::event::{Event, Listener, Member, Place, Sign, Unread};
+use crate::read::office::biff::Workbook;
+use crate::read::office::ole::{PACKAGE_CLASSES, Package};
+use crate::read::office::word::{Fib, Seekable};
+
+/// The storages and streams that are signs by their names (MS-OVBA 2.2, MS-OFFCRYPTO 2.3).
+const NAMES: [(&[u8], Sign); 6] = [
+    (b"Macros", Sign::VbaProject),
+    (b"VBA", Sign::VbaProject),
+    (b"_VBA_PROJECT", Sign::VbaProject),
+    (b"_VBA_PROJECT_CUR", Sign::VbaProject),
+    (b"EncryptedPackage", Sign::LockedDocument),
+    (b"EncryptedSummary", Sign::LockedDocument),
+];
+
+/// What there is of the streams' bytes.
+#[derive(Clone, Copy)]
+pub(super) enum Data<'a> {
+    File(&'a [u8]),
+    Swept(&'a Marks),
+}
+
+pub(super) struct Streams<'a, S> {
+    pub(super) directory: Directory<'a, S>,
+    pub(super) data: Data<'a>,
+    /// Every byte of the file was offered, so what is not known was not kept.
+    pub(super) is_whole: bool,
+}
+
+impl<S: Sectors> Streams<'_, S> {
+    pub(super) fn report(&self, listener: &mut dyn Listener) {
+        if let Some(root) = self.directory.root() {
+            listener.hear(Event::RootClass(root.class));
+        }
+        if self.directory.has_gaps && self.is_whole && matches!(self.data, Data::Swept(_)) {
+            listener.unread(Unread::CompoundDirectory);
+        }
+        for (id, entry) in self.directory.entries() {
+            if self.directory.is_in_root(id) {
+                listener.hear(Event::RootChild(&entry.name));
+            }
+            if let Some(sign) = sign_named(&entry) {
+                listener.hear(Event::At(Place::Part(&self.path(id))));
+                listener.sign(sign);
+            } else if let Some(kind) = Kind::named(&entry.name).filter(|_| entry.is_stream && listener.wants(b"")) {
+                self.read(id, &entry, kind, listener);
+            }
+        }
+        listener.hear(Event::At(Place::TOP));
+    }
+
+    /// The path of the embedded object that an entry belongs to. It is empty for the document's own.
+    fn path(&self, id: usize) -> Vec<u8> {
+        let storages = self.directory.storages(id);
+        let names: Vec<&[u8]> =
+            storages.iter().take_while(|storage| sign_named(storage).is_none()).map(|storage| &*storage.name).collect();
+        names.join(&b'/')
+    }
+
+    fn read(&self, id: usize, entry: &Entry, kind: Kind, listener: &mut dyn Listener) {
+        let path = self.path(id);
+        listener.hear(Event::At(Place::Part(&path)));
+        // Any number of entries may claim the same sectors.
+        let claimed = entry.size.min(self.directory.layout.file_len().try_into().unwrap_or(u32::MAX));
+        let located = listener.allows(claimed as usize).then(|| self.directory.layout.locate(entry).ok()).flatten();
+        let Some(stream) = located else {
+            return if self.is_whole {
+                listener.unread(kind.unread())
+            };
+        };
+        let must_be_read = match kind {
+            Kind::Native => self.class_of_parent(id).is_some_and(|class| PACKAGE_CLASSES.contains(&class)),
+            _ => kind == Kind::File && !entry.name.eq_ignore_ascii_case(b"CONTENTS") && stream.start().is_some(),
+        };
+        match self.data {
+            Data::File(file) => self.read_kept(id, kind, Kept { file, stream: &stream }, must_be_read, listener),
+            Data::Swept(marks) => {
+                if !marks.report(kind, &stream, &path, 0, listener) && must_be_read && self.is_whole {
+                    listener.unread(Unread::Object);
+                }
+            }
+        }
+    }
+
+    fn class_of_parent(&self, id: usize) -> Option<u32> {
+        Some(self.directory.layout.entry(self.directory.parent(id)?)?.class)
+    }
+
+    fn read_kept(&self, id: usize, kind: Kind, kept: Kept<'_>, must_be_read: bool, listener: &mut dyn Listener) {
+        let head: Vec<u8> = kept.bytes(0..2 * MINI_CUTOFF).collect();
+        let found =
+            AT_START.iter().find(|(probed, _)| *probed == kind).and_then(|(_, test)| test(&mut Cursor::new(&head)));
+        match (kind, found) {
+            (_, Some(Found::Sign(sign))) => listener.sign(sign),
+            (Kind::Workbook, _) => {
+                let mut workbook = Workbook::default();
+                kept.pieces(0).for_each(|piece| workbook.feed(piece, listener));
+                if !workbook.was_regular() {
+                    self.sweep(id, kind, kept, listener);
+                }
+            }
+            (Kind::Word, _) if self.read_word(id, &head, kept, listener).is_some() => {}
+            (Kind::Word | Kind::Slides, _) => self.sweep(id, kind, kept, listener),
+            (Kind::Native, _) if found.is_some() || must_be_read => {
+                let mut package = Package::default();
+                kept.pieces(4).for_each(|piece| package.feed(piece, listener));
+                package.finish(listener);
+            }
+            (Kind::File, _) if found.is_some() || must_be_read => {
+                listener.member(Member::Open(b""));
+                kept.pieces(0).for_each(|piece| listener.member(Member::Data(piece)));
+                listener.member(Member::Close);
+            }
+            _ => {}
+        }
+    }
+
+    fn read_word(&self, id: usize, head: &[u8], main: Kept<'_>, listener: &mut dyn Listener) -> Option<()> {
+        let fib = Fib::parse(head)?;
+        let sibling = self.directory.siblings(id).find(|entry| entry.name.eq_ignore_ascii_case(fib.table))?;
+        let table = self.directory.layout.locate(&sibling).ok()?;
+        fib.read(&main, &Kept { stream: &table, ..main }, listener)
+    }
+
+    /// For a stream whose records may lie anywhere.
+    fn sweep(&self, id: usize, kind: Kind, kept: Kept<'_>, listener: &mut dyn Listener) {
+        let first_key = (id as u64) << 32;
+        let mut sweep = Sweep::new(Some(kind), first_key);
+        kept.pieces(0).for_each(|piece| sweep.feed(piece, listener));
+        sweep.finish(listener).report(kind, &Stream::unbroken(kept.stream.len()), &self.path(id), first_key, listener);
+    }
+}
+
+fn sign_named(entry: &Entry) -> Option<Sign> {
+    NAMES.iter().find(|(name, _)| entry.name.eq_ignore_ascii_case(name)).map(|&(_, sign)| sign)
+}

@@ -1,0 +1,178 @@
+//! What the readers of containers and documents tell.
+
+/// Something that a reader passed.
+#[derive(Clone, Copy)]
+pub(crate) enum Event<'a> {
+    /// The name of an archive's entry.
+    Entry(&'a [u8], Listing),
+    /// The first bytes of the entry with this name.
+    EntryStart {
+        name: &'a [u8],
+        head: &'a [u8],
+    },
+    /// The record that ends an archive, at this offset.
+    ArchiveEnd(u64),
+    /// The content type of one or more of a package's parts.
+    PartType(&'a [u8], Typing<'a>),
+    /// An entry of an OpenDocument manifest.
+    ManifestEntry {
+        path: &'a [u8],
+        media_type: &'a [u8],
+    },
+    /// The class of a compound file's root.
+    RootClass(u32),
+    /// The name of a stream or storage in a compound file's root.
+    RootChild(&'a [u8]),
+    /// Where the signs and members that follow lie.
+    At(Place<'a>),
+    /// What was read at [`Place::Presumed`] with this key turns out to be the part with this path.
+    Confirm(u64, &'a [u8]),
+    /// A sign, with its offset if it stands in the content as plain bytes.
+    Sign(Sign, Option<u64>),
+    Member(Member<'a>),
+}
+
+/// Where an archive names an entry.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Listing {
+    /// In an unbroken chain of entries, or in its directory.
+    Own,
+    /// At the start of a directory that follows a gap. An archive stored inside has one too, but earlier.
+    FirstAfterGap,
+    /// Later in that directory.
+    AfterGap,
+}
+
+/// How parts get their content type (ECMA-376 part 2, 7.2.3).
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Typing<'a> {
+    Override { part: &'a [u8] },
+    Default,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Place<'a> {
+    /// In the part with this path. It is empty for the content as a whole.
+    Part(&'a [u8]),
+    /// In bytes that may be no part at all. The reader knows that only at the end.
+    Presumed(u64),
+}
+
+impl Place<'_> {
+    pub(crate) const TOP: Self = Self::Part(b"");
+}
+
+/// A file inside the file. One is open at a time.
+#[derive(Clone, Copy)]
+pub(crate) enum Member<'a> {
+    /// It has this name within the current place. The name is empty if it is that place itself.
+    Open(&'a [u8]),
+    /// A name under which it is written to disk and started.
+    LaunchedAs(&'a [u8]),
+    Data(&'a [u8]),
+    Close,
+}
+
+/// Something in a document that acts, or that keeps a part from being read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sign {
+    VbaProject,
+    MacroSheet,
+    /// An OpenDocument library of Basic or of scripts.
+    MacroLibrary,
+    /// An OpenDocument event that calls a macro.
+    MacroBinding,
+    PdfScript,
+    PdfLaunch,
+    FormScript,
+    RemoteTemplate,
+    RemoteObject,
+    Dde,
+    /// An OLE package that holds a command line, and no file.
+    PackagedCommand,
+    LockedEntry,
+    LockedDocument,
+    LockedPdf,
+    Unread(Unread),
+}
+
+/// What was not read, or could be read in two ways.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unread {
+    /// The allowance for decompression ran out in a package.
+    PackageExpansion,
+    /// A part is damaged, or in an unknown compression or encoding.
+    Part,
+    /// A package's directory lists what its local entries did not show.
+    PackageDirectory,
+    /// A package has more parts or types than are kept track of.
+    PackageSize,
+    /// Entities or default attributes could add to a part.
+    Declarations,
+    /// A compound file's directory or tables were not all kept.
+    CompoundDirectory,
+    /// A stream is too large to keep, and its sectors part in what could be this.
+    SplitMacro,
+    SplitLink,
+    /// An embedded object is damaged, scattered, or past the allowance.
+    Object,
+    /// An embedded object lies inside too many others.
+    Depth,
+    PdfObjectStream,
+    PdfForm,
+    /// Too many objects are open at once.
+    PdfOverlap,
+    /// Encrypted streams came before their key, and were too many to keep.
+    PdfBeforeKey,
+}
+
+/// Is told what a reader passes.
+pub(crate) trait Listener {
+    fn hear(&mut self, event: Event<'_>);
+
+    /// Whether the content of the archive's entry with this name is to be read. No name stands for any content.
+    fn wants(&self, _entry: &[u8]) -> bool {
+        true
+    }
+
+    /// Asks to decompress `len` more bytes.
+    fn allows(&mut self, len: usize) -> bool;
+
+    fn sign(&mut self, sign: Sign) {
+        self.hear(Event::Sign(sign, None));
+    }
+
+    fn unread(&mut self, unread: Unread) {
+        self.sign(Sign::Unread(unread));
+    }
+
+    fn member(&mut self, member: Member<'_>) {
+        self.hear(Event::Member(member));
+    }
+}
+
+/// How much more may be decompressed, at every level of nesting together.
+///
+/// It grows with the input, so that time does too, and no faster.
+pub(crate) struct Allowance(u64);
+
+impl Allowance {
+    const AT_START: u64 = 8 << 20;
+    const PER_BYTE: u64 = 100;
+
+    pub(crate) fn earn(&mut self, input_len: usize) {
+        self.0 = self.0.saturating_add(Self::PER_BYTE * input_len as u64);
+    }
+
+    pub(crate) fn spend(&mut self, len: usize) -> bool {
+        let left = self.0.checked_sub(len as u64);
+        self.0 = left.unwrap_or_default();
+        left.is_some()
+    }
+}
+
+impl Default for Allowance {
+    fn default() -> Self {
+        Self(Self::AT_START)
+    }
+}

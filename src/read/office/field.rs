@@ -1,0 +1,130 @@
+//! Word's fields (ECMA-376 part 1, 17.16), which are alike in DOC, DOCX and RTF.
+
+use super::location::Location;
+use crate::bytes::Bytes;
+use crate::read::event::Sign;
+
+/// Word nests fields no deeper. Past it, their text joins the innermost one that is kept.
+const MAX_DEPTH: usize = 20;
+/// How much of an instruction is kept: a field's name, a class and the start of a path.
+pub(super) const INSTRUCTION: usize = 512;
+
+/// The fields that load something when they are updated.
+const LOADERS: [(&[u8], Loads); 6] = [
+    (b"DDE", Loads::Command),
+    (b"DDEAUTO", Loads::Command),
+    (b"LINK", Loads::Argument(1)),
+    (b"INCLUDE", Loads::Argument(0)),
+    (b"INCLUDETEXT", Loads::Argument(0)),
+    (b"QUOTE", Loads::Characters),
+];
+
+#[derive(Clone, Copy)]
+enum Loads {
+    Command,
+    /// The file that this argument names.
+    Argument(usize),
+    /// It turns numbers into text, which can be the name of the field around it.
+    Characters,
+}
+
+/// Whether an instruction that starts so could load something.
+pub(super) fn may_load(start: &[u8]) -> bool {
+    let (name, rest) = start.trim_ascii_start().span(|b| b.is_ascii_alphabetic());
+    LOADERS.iter().any(|(known, _)| known.begins(name) && (rest.is_empty() || known.len() == name.len()))
+}
+
+/// What a field with this instruction loads.
+pub(super) fn loads(instruction: &[u8]) -> Option<Sign> {
+    let (name, rest) = instruction.trim_ascii_start().span(|b| b.is_ascii_alphabetic());
+    let mut arguments = arguments(rest);
+    match LOADERS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))?.1 {
+        Loads::Command => arguments.next().map(|_| Sign::Dde),
+        Loads::Argument(index) => {
+            // A backslash in a path is written twice.
+            let path = arguments.nth(index)?;
+            let is_local_root = path.starts_with(br"\\") && !path.starts_with(br"\\\") && path.after(2).holds(br"\\");
+            (!is_local_root && Location::of(path) == Location::Network).then_some(Sign::RemoteObject)
+        }
+        Loads::Characters => {
+            let text: Vec<u8> = arguments.map_while(|code| str::from_utf8(code).ok()?.parse().ok()).collect();
+            text.trim_ascii_start().begins(b"DDE").then_some(Sign::Dde)
+        }
+    }
+}
+
+/// The words and quoted strings that are not switches.
+fn arguments(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let all = std::iter::from_fn(move || {
+        let argument;
+        (argument, rest) = match rest.trim_ascii_start() {
+            [] => return None,
+            [b'"', quoted @ ..] => quoted.span(|b| b != b'"'),
+            word => word.span(|b| !b.is_ascii_whitespace()),
+        };
+        rest = rest.after(1);
+        Some(argument)
+    });
+    all.filter(|argument| !matches!(argument, [b'\\', _]))
+}
+
+#[derive(Default)]
+struct Field {
+    instruction: Vec<u8>,
+    in_result: bool,
+}
+
+/// The fields that are open.
+#[derive(Default)]
+pub(super) struct Fields {
+    open: Vec<Field>,
+    too_deep: usize,
+}
+
+impl Fields {
+    /// Whether text is now part of an instruction. The result of a field inside an instruction is.
+    pub(super) fn is_in_instruction(&self) -> bool {
+        self.open.iter().any(|field| !field.in_result)
+    }
+
+    pub(super) fn begin(&mut self) -> Option<Sign> {
+        if self.open.len() < MAX_DEPTH {
+            self.open.push(Field::default());
+            return None;
+        }
+        // Fields that never end must not hide the later ones.
+        self.too_deep += 1;
+        loads(&std::mem::take(self.open.last_mut()?).instruction)
+    }
+
+    pub(super) fn text(&mut self, text: impl IntoIterator<Item = u8>) {
+        let Some(Field { instruction, .. }) = self.open.iter_mut().rfind(|field| !field.in_result) else { return };
+        for byte in text {
+            let is_padding = byte <= b' ' && instruction.last().is_none_or(|&last| last == b' ');
+            if !is_padding && instruction.len() < INSTRUCTION {
+                instruction.push(byte.max(b' '));
+            }
+        }
+    }
+
+    /// The instruction ends, and the result begins.
+    pub(super) fn separate(&mut self) -> Option<Sign> {
+        let field = self.open.last_mut()?;
+        field.in_result = true;
+        loads(&std::mem::take(&mut field.instruction))
+    }
+
+    pub(super) fn end(&mut self) -> Option<Sign> {
+        let sign = self.separate();
+        match self.too_deep.checked_sub(1) {
+            Some(left) => self.too_deep = left,
+            None => drop(self.open.pop()),
+        }
+        sign
+    }
+
+    /// Ends the fields that the document leaves open.
+    pub(super) fn finish(&mut self) -> Option<Sign> {
+        self.open.drain(..).find_map(|field| loads(&field.instruction))
+    }
+}

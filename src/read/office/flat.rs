@@ -1,0 +1,128 @@
+//! An office document that is one XML file. The namespace of its root tells it from other XML.
+
+use super::markup::{Markup, Reading, Statement};
+use crate::bytes::Bytes;
+use crate::read::event::{Event, Listener, Sign};
+use crate::read::xml::{Decoded, Document, Handler, QualifiedName, References, Text};
+
+/// The starts of the namespaces, in lower case.
+const NAMESPACES: [&str; 7] = [
+    "http://schemas.microsoft.com/office/2006/xmlpackage",
+    "http://schemas.microsoft.com/office/word/2003/wordml",
+    "http://schemas.openxmlformats.org/wordprocessingml/",
+    "urn:schemas-microsoft-com:office:spreadsheet",
+    "urn:oasis:names:tc:opendocument:xmlns:office:",
+    "http://openoffice.org/2000/office",
+    "http://openoffice.org/2000/script",
+];
+
+#[derive(Default)]
+enum Root {
+    #[default]
+    Awaited,
+    /// The value of the attribute that binds its prefix is under way.
+    Namespace(References, Vec<u8>),
+    Bound,
+    Office,
+    Other,
+}
+
+pub(crate) struct Flat {
+    document: Document,
+    root: Root,
+    markup: Markup,
+}
+
+impl Flat {
+    /// Starts on XML that begins with `head`, which is still to be fed.
+    pub(crate) fn new(head: &[u8]) -> Option<Self> {
+        Some(Self { document: Document::new(head)?, root: Root::default(), markup: Markup::default() })
+    }
+
+    pub(crate) fn feed(&mut self, block: &[u8], listener: &mut dyn Listener) {
+        // Other XML is left within a short piece of its root.
+        for piece in block.chunks(256) {
+            if matches!(self.root, Root::Other) {
+                return;
+            }
+            let state = |statement: Statement<'_>, listener: &mut dyn Listener| {
+                if let Statement::RemoteObject = statement {
+                    listener.hear(Event::Sign(Sign::RemoteObject, None));
+                }
+            };
+            let reading = Reading { markup: &mut self.markup, listener, state };
+            self.document.feed(piece, &mut Gate { root: &mut self.root, inner: reading });
+        }
+    }
+
+    pub(crate) fn finish(mut self, listener: &mut dyn Listener) {
+        self.markup.finish(listener);
+    }
+}
+
+/// Passes a document on if its root is an office document's.
+struct Gate<'a, H> {
+    root: &'a mut Root,
+    inner: H,
+}
+
+impl<H> Gate<'_, H> {
+    fn open(&mut self) -> Option<&mut H> {
+        matches!(self.root, Root::Office).then_some(&mut self.inner)
+    }
+}
+
+impl<H: Handler> Handler for Gate<'_, H> {
+    fn ignores(&self, local: &[u8]) -> bool {
+        matches!(self.root, Root::Other) || self.inner.ignores(local)
+    }
+
+    fn wants_text(&self) -> bool {
+        self.inner.wants_text()
+    }
+
+    fn start_value(&mut self, element: &QualifiedName, attribute: &QualifiedName) {
+        match self.root {
+            Root::Awaited if attribute.binds(element) => {
+                *self.root = Root::Namespace(References::default(), Vec::new())
+            }
+            Root::Other => {}
+            _ => self.inner.start_value(element, attribute),
+        }
+    }
+
+    fn value(&mut self, piece: &[u8]) {
+        let Root::Namespace(references, name) = self.root else { return self.inner.value(piece) };
+        for &byte in piece {
+            references.push(byte, |decoded| match decoded {
+                Decoded::Byte(byte) if name.len() < 64 => name.push(byte),
+                Decoded::Byte(_) | Decoded::Entity => {}
+            });
+        }
+    }
+
+    fn end_value(&mut self, element: &QualifiedName, attribute: &QualifiedName) {
+        if let Root::Namespace(_, name) = &self.root {
+            let is_office = NAMESPACES.iter().any(|known| name.trim_ascii_start().begins(known.as_bytes()));
+            *self.root = if is_office { Root::Bound } else { Root::Other };
+        }
+        self.inner.end_value(element, attribute);
+    }
+
+    fn start_tag(&mut self, element: &QualifiedName, offset: u64) {
+        *self.root = if matches!(self.root, Root::Bound | Root::Office) { Root::Office } else { Root::Other };
+        self.open().into_iter().for_each(|inner| inner.start_tag(element, offset));
+    }
+
+    fn end_tag(&mut self) {
+        self.inner.end_tag();
+    }
+
+    fn text(&mut self, text: Text<'_>) {
+        self.inner.text(text);
+    }
+
+    fn declaration(&mut self, byte: u8, is_last: bool) {
+        self.inner.declaration(byte, is_last);
+    }
+}

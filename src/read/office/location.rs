@@ -1,0 +1,92 @@
+//! Whether a path or a URL in a document leads off the machine.
+
+use crate::bytes::Bytes;
+
+/// Schemes and monikers that Windows follows with no slashes after the colon. Any other word before
+/// a colon is taken for the name of a Macintosh disk.
+const SCHEMES: [&str; 11] =
+    ["ftp", "http", "https", "its", "javascript", "mhtml", "mk", "script", "search-ms", "soap", "vbscript"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Location {
+    /// On the local disk, or relative to the document.
+    Local,
+    /// A workbook on a file server.
+    SharedWorkbook,
+    Network,
+}
+
+impl Location {
+    pub(super) fn of(target: &[u8]) -> Self {
+        let is_shown = |byte: &u8| !byte.is_ascii_control() && *byte != b'"';
+        let plain = |byte: u8| if byte == b'\\' { b'/' } else { byte.to_ascii_lowercase() };
+        let target: Vec<u8> = percent_encoding::percent_decode(target).filter(is_shown).map(plain).collect();
+        let target = target.trim_ascii();
+        match target.span(|b| b.is_ascii_alphanumeric() || b"+-.".contains(&b)) {
+            // Three slashes lead to a local path, and two, four or five to a host.
+            (b"file", [b':', path @ ..]) => match path.span(|b| b == b'/') {
+                (slashes, _) if matches!(slashes.len(), 0 | 1 | 3) => Self::Local,
+                (_, host) => Self::on_host(host),
+            },
+            (b"", [b'/', b'/', ..]) => Self::on_host(target.span(|b| b == b'/').1),
+            // A drive's letter.
+            ([_], _) => Self::Local,
+            (scheme, [b':', rest @ ..]) if rest.starts_with(b"/") || is_followed(scheme) => Self::Network,
+            _ => Self::Local,
+        }
+    }
+
+    fn on_host(path: &[u8]) -> Self {
+        let (host, rest) = path.span(|b| b != b'/');
+        let file = rest.span(|b| b != b'!').0;
+        match host {
+            // Windows' long form of a path.
+            b"?" | b"." if rest.starts_with(b"/unc/") => Self::Network,
+            b"?" | b"." | b"localhost" | [_, b':' | b'|'] => Self::Local,
+            _ if [".xls", ".xlsx", ".xlsm", ".xlsb"].iter().any(|end| file.ends(end.as_bytes())) => {
+                Self::SharedWorkbook
+            }
+            _ => Self::Network,
+        }
+    }
+}
+
+fn is_followed(scheme: &[u8]) -> bool {
+    scheme.starts_with(b"ms-") || SCHEMES.iter().any(|known| known.as_bytes() == scheme)
+}
+
+/// The ASCII of UTF-16 text, with a question mark for each other character.
+pub(super) fn narrow(wide: &[u8]) -> impl Iterator<Item = u8> {
+    wide.as_chunks().0.iter().map(|&[low, high]| if high == 0 { low } else { b'?' })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Location::{self, Local, Network, SharedWorkbook};
+
+    #[test]
+    fn only_a_host_or_a_scheme_leads_off_the_machine() {
+        for (target, location) in [
+            ("Normal.dotm", Local),
+            (r"C:\Templates\a.dot", Local),
+            (r"file:///C:\Users\a\a.dotx", Local),
+            ("file://localhost/Users/a/a.dotx", Local),
+            ("file://C:/a.dotx", Local),
+            (r"\\?\C:\a.dot", Local),
+            ("Macintosh%20HD:Users:a:Normal.dotm", Local),
+            ("Data:Templates:Normal", Local),
+            (" HTTPS://example.com/a.dotm", Network),
+            ("h%74tp:example.com/a", Network),
+            ("mhtml:http://example.com/a!x", Network),
+            ("ms-msdt:a", Network),
+            (r"\\example\share\a.dot", Network),
+            (r"file:///\\example\share\a.dot", Network),
+            ("file://example/a.dot", Network),
+            (r"\\?\UNC\example\a.dot", Network),
+            ("https://example.com/a.xlsx", Network),
+            (r"file:///\\example\share\a.xlsx!Sheet1!R1C1", SharedWorkbook),
+        ] {
+            assert_eq!(Location::of(target.as_bytes()), location, "{target}");
+        }
+    }
+}

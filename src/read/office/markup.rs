@@ -1,0 +1,328 @@
+//! The XML of Office Open XML and OpenDocument, as a package's part or as one flat file.
+//!
+//! Elements are known by their local names. Within these vocabularies that is enough, and no choice
+//! of prefixes can hide one.
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD_NO_PAD;
+
+use super::field::{self, Fields};
+use super::formula::Formula;
+use super::roles::{self, Role};
+use crate::bytes::Bytes;
+use crate::read::carried::Carried;
+use crate::read::event::{Event, Listener, Member, Sign, Unread};
+use crate::read::xml::{Decoded, Handler, QualifiedName, References, Text};
+
+/// How much of an attribute's value is kept.
+const VALUE: usize = 2048;
+/// How many digits of base64 are decoded at once.
+const DIGITS: usize = 1024;
+
+/// An element that matters.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Element {
+    DefaultType,
+    OverrideType,
+    Relationship,
+    ManifestEntry,
+    /// Its presence is a sign.
+    Bare(Sign),
+    BasicModule,
+    EventListener,
+    Template,
+    Object,
+    FieldMark,
+    SimpleField,
+    Instruction,
+    RunText,
+    Formula,
+    Cell,
+    FlatPart,
+    Binary,
+}
+
+impl Element {
+    #[inline]
+    fn named(local: &[u8]) -> Option<Self> {
+        Some(match local {
+            b"Default" => Self::DefaultType,
+            b"Override" => Self::OverrideType,
+            b"Relationship" => Self::Relationship,
+            b"file-entry" => Self::ManifestEntry,
+            b"encryption-data" => Self::Bare(Sign::LockedEntry),
+            b"macrosheet" => Self::Bare(Sign::MacroSheet),
+            b"docSuppData" => Self::Bare(Sign::VbaProject),
+            b"docOleData" => Self::Bare(Sign::Unread(Unread::Object)),
+            b"source-code" => Self::Bare(Sign::MacroLibrary),
+            b"ddeLink" | b"dde-source" | b"dde-connection-decl" => Self::Bare(Sign::Dde),
+            b"module" => Self::BasicModule,
+            b"event-listener" | b"event" => Self::EventListener,
+            b"attachedTemplate" | b"template" => Self::Template,
+            b"object" | b"object-ole" | b"floating-frame" | b"section-source" | b"applet" => Self::Object,
+            b"fldChar" => Self::FieldMark,
+            b"fldSimple" => Self::SimpleField,
+            b"instrText" | b"delInstrText" => Self::Instruction,
+            b"t" => Self::RunText,
+            b"f" | b"definedName" => Self::Formula,
+            b"Cell" => Self::Cell,
+            b"part" => Self::FlatPart,
+            b"binaryData" | b"binary-data" => Self::Binary,
+            _ => return None,
+        })
+    }
+
+    /// Which of the two kept values an attribute of this element is.
+    fn slot(self, attribute: &[u8]) -> Option<usize> {
+        let names: [&[u8]; 2] = match self {
+            Self::DefaultType => [b"Extension", b"ContentType"],
+            Self::OverrideType => [b"PartName", b"ContentType"],
+            Self::Relationship => [b"Target", b"Type"],
+            Self::ManifestEntry => [b"full-path", b"media-type"],
+            Self::FlatPart => [b"name", b"contentType"],
+            Self::BasicModule => [b"language", b"moduleType"],
+            Self::EventListener => [b"href", b"macro-name"],
+            Self::Template | Self::Object => [b"href", b"val"],
+            Self::FieldMark => [b"fldCharType", b""],
+            Self::SimpleField => [b"instr", b""],
+            Self::Cell => [b"Formula", b""],
+            _ => return None,
+        };
+        names.iter().position(|name| !name.is_empty() && attribute.eq_ignore_ascii_case(name))
+    }
+}
+
+/// What the text under way is.
+#[derive(Default)]
+enum Content {
+    #[default]
+    Other,
+    Instruction,
+    Formula(Formula),
+    /// Digits of base64 that are not decoded yet, and whether they go to a member.
+    Binary(Vec<u8>, bool),
+}
+
+/// What only a package's reader can weigh, since it depends on other parts.
+#[derive(Clone, Copy)]
+pub(in crate::read) enum Statement<'a> {
+    Default {
+        extension: &'a [u8],
+        content_type: &'a [u8],
+    },
+    Override {
+        part: &'a [u8],
+        content_type: &'a [u8],
+    },
+    /// A relationship to an object on the network, which is no more than data if its source is a chart.
+    RemoteObject,
+}
+
+/// The state of one document.
+#[derive(Default)]
+pub(in crate::read) struct Markup {
+    values: [Vec<u8>; 2],
+    slot: Option<usize>,
+    references: References,
+    content: Content,
+    fields: Fields,
+    past_root: bool,
+    /// The start of the declaration under way.
+    keyword: Vec<u8>,
+    declares_markup: bool,
+    /// The path of the flat package's part under way.
+    flat_part: Vec<u8>,
+}
+
+/// Reads a [`Markup`] for as long as it can borrow those who are told of it.
+pub(in crate::read) struct Reading<'a, S> {
+    pub(in crate::read) markup: &'a mut Markup,
+    pub(in crate::read) listener: &'a mut dyn Listener,
+    pub(in crate::read) state: S,
+}
+
+impl Markup {
+    pub(in crate::read) fn finish(&mut self, listener: &mut dyn Listener) {
+        self.end_content(listener);
+        self.fields.finish().into_iter().for_each(|sign| listener.sign(sign));
+    }
+
+    fn push_text(&mut self, byte: u8, listener: &mut dyn Listener) {
+        match &mut self.content {
+            Content::Other => {}
+            Content::Instruction => self.fields.text([byte]),
+            Content::Formula(formula) => {
+                if formula.push(byte) {
+                    listener.sign(Sign::Dde);
+                }
+            }
+            Content::Binary(digits, _) => {
+                if byte.is_ascii_alphanumeric() || byte == b'+' || byte == b'/' {
+                    digits.push(byte);
+                }
+                if digits.len() == DIGITS {
+                    self.decode_binary(listener);
+                }
+            }
+        }
+    }
+
+    fn decode_binary(&mut self, listener: &mut dyn Listener) {
+        let Content::Binary(digits, is_member) = &mut self.content else { return };
+        // Padded with zeros, the last digits decode whatever their unused bits are.
+        let len = digits.len() * 3 / 4;
+        digits.resize(digits.len().next_multiple_of(4), b'A');
+        let bytes = BASE64_STANDARD_NO_PAD.decode(&*digits).unwrap_or_default();
+        digits.clear();
+        if !*is_member && Carried::of(&bytes).is_none() {
+            self.content = Content::Other;
+            return;
+        }
+        if !std::mem::replace(is_member, true) {
+            listener.member(Member::Open(&self.flat_part));
+        }
+        listener.member(Member::Data(bytes.upto(len)));
+    }
+
+    fn end_content(&mut self, listener: &mut dyn Listener) {
+        self.decode_binary(listener);
+        if let Content::Binary(_, true) = std::mem::take(&mut self.content) {
+            listener.member(Member::Close);
+        }
+    }
+}
+
+impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Reading<'_, S> {
+    /// The sign that an element is, by its two kept values.
+    fn read_element(&mut self, element: Element, first: &[u8], second: &[u8]) -> Option<Sign> {
+        let Self { markup, listener, state } = self;
+        match element {
+            Element::DefaultType => state(Statement::Default { extension: first, content_type: second }, *listener),
+            Element::OverrideType => state(Statement::Override { part: first, content_type: second }, *listener),
+            Element::Relationship => match Role::of_relationship(second)? {
+                role @ Role::Object if role.sign(first).is_some() => state(Statement::RemoteObject, *listener),
+                role => return role.sign(first),
+            },
+            Element::ManifestEntry => listener.hear(Event::ManifestEntry { path: first, media_type: second }),
+            Element::Bare(sign) => return Some(sign),
+            Element::BasicModule => return first.eq_ignore_ascii_case(b"StarBasic").then_some(Sign::MacroLibrary),
+            Element::EventListener => {
+                return (first.begins(b"vnd.sun.star.script:") || !second.is_empty()).then_some(Sign::MacroBinding);
+            }
+            Element::Template => return Role::Template.sign(first).or_else(|| Role::Template.sign(second)),
+            Element::Object => return Role::Document.sign(first),
+            Element::FieldMark => {
+                return match first.trim_ascii() {
+                    b"begin" => markup.fields.begin(),
+                    b"separate" => markup.fields.separate(),
+                    _ => markup.fields.end(),
+                };
+            }
+            Element::SimpleField => return field::loads(first),
+            Element::Instruction | Element::RunText => {
+                markup.content = Content::Instruction;
+                return (!markup.fields.is_in_instruction()).then(|| markup.fields.begin()).flatten();
+            }
+            Element::Formula => markup.content = Content::Formula(Formula::default()),
+            Element::Cell => {
+                let mut formula = Formula::default();
+                return first.iter().any(|&byte| formula.push(byte)).then_some(Sign::Dde);
+            }
+            Element::FlatPart => {
+                markup.flat_part = first.strip_prefix(b"/").unwrap_or(first).to_vec();
+                return roles::macros_of_type(second);
+            }
+            Element::Binary => markup.content = Content::Binary(Vec::new(), false),
+        }
+        None
+    }
+
+    fn element(&self, local: &[u8]) -> Option<Element> {
+        Element::named(local).filter(|&element| element != Element::RunText || self.markup.fields.is_in_instruction())
+    }
+}
+
+impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Handler for Reading<'_, S> {
+    #[inline]
+    fn ignores(&self, local: &[u8]) -> bool {
+        self.element(local).is_none() && self.markup.past_root
+    }
+
+    #[inline]
+    fn wants_text(&self) -> bool {
+        !matches!(self.markup.content, Content::Other)
+    }
+
+    fn start_value(&mut self, element: &QualifiedName, attribute: &QualifiedName) {
+        let is_declaration = attribute.prefix.as_deref() == Some(b"xmlns");
+        let element = Element::named(&element.local).filter(|_| !is_declaration);
+        self.markup.slot = element.and_then(|element| element.slot(&attribute.local));
+        // Two attributes that differ only in prefix or case could each be the one that counts.
+        if self.markup.slot.and_then(|slot| self.markup.values.get(slot)).is_some_and(|value| !value.is_empty()) {
+            self.listener.unread(Unread::Part);
+        }
+    }
+
+    fn value(&mut self, piece: &[u8]) {
+        let Markup { values, slot, references, .. } = &mut *self.markup;
+        let Some(value) = slot.and_then(|slot| values.get_mut(slot)) else { return };
+        for &byte in piece {
+            references.push(byte, |decoded| match decoded {
+                Decoded::Byte(..=b' ') if value.last().is_none_or(|&last| last == b' ') => {}
+                Decoded::Byte(byte) if value.len() < VALUE => value.push(byte.max(b' ')),
+                _ => {}
+            });
+        }
+    }
+
+    fn end_value(&mut self, _: &QualifiedName, _: &QualifiedName) {
+        self.markup.references = References::default();
+    }
+
+    fn start_tag(&mut self, name: &QualifiedName, _: u64) {
+        // Drawing programs declare entities in SVG, which is only a picture here.
+        if !std::mem::replace(&mut self.markup.past_root, true) && self.markup.declares_markup && *name.local != *b"svg"
+        {
+            self.listener.unread(Unread::Declarations);
+        }
+        let Some(element) = self.element(&name.local) else { return };
+        self.markup.end_content(self.listener);
+        let [mut first, mut second] = std::mem::take(&mut self.markup.values);
+        if let Some(sign) = self.read_element(element, &first, &second) {
+            self.listener.sign(sign);
+        }
+        first.clear();
+        second.clear();
+        self.markup.values = [first, second];
+    }
+
+    fn end_tag(&mut self) {
+        self.markup.end_content(self.listener);
+    }
+
+    fn text(&mut self, text: Text<'_>) {
+        let mut references = std::mem::take(&mut self.markup.references);
+        let mut push = |byte| self.markup.push_text(byte, self.listener);
+        match text {
+            Text::Literal(bytes) => bytes.iter().copied().for_each(push),
+            Text::Escaped(bytes) => bytes.iter().for_each(|&byte| {
+                references.push(byte, |decoded| {
+                    if let Decoded::Byte(byte) = decoded {
+                        push(byte);
+                    }
+                });
+            }),
+        }
+        self.markup.references = references;
+    }
+
+    fn declaration(&mut self, byte: u8, is_last: bool) {
+        let keyword = &mut self.markup.keyword;
+        if is_last {
+            self.markup.declares_markup |= keyword.starts_with(b"ENTITY") || keyword.starts_with(b"ATTLIS");
+            keyword.clear();
+        } else if keyword.len() < b"ENTITY".len() {
+            keyword.push(byte);
+        }
+    }
+}

@@ -1,0 +1,220 @@
+//! OLE objects (MS-OLEDS), and the packages in which Windows wraps any file as one.
+
+use super::location::{Location, narrow};
+use super::roles::Role;
+use crate::bytes::Bytes;
+use crate::read::backlog::{Backlog, take_counted};
+use crate::read::carried::Carried;
+use crate::read::cursor::Cursor;
+use crate::read::event::{Listener, Member, Sign, Unread};
+
+/// The first field of the class IDs of the packager.
+pub(in crate::read) const PACKAGE_CLASSES: [u32; 2] = [0x0003_000C, 0xF20D_A720];
+
+/// No honest name, path or moniker is longer.
+const LONGEST: usize = 2048;
+
+const URL_MONIKER: &[u8] = b"\xE0\xC9\xEA\x79\xF9\xBA\xCE\x11\x8C\x82\0\xAA\0\x4B\xA9\x0B";
+const FILE_MONIKER: &[u8] = b"\x03\x03\0\0\0\0\0\0\xC0\0\0\0\0\0\0\x46";
+
+/// An `OLEStream` (2.3.3) that links to something on the network, or to something that is no file.
+pub(in crate::read) fn probe_link(stream: &mut Cursor<'_>) -> Option<Sign> {
+    const LINKED: u32 = 1;
+    stream.expect(b"\x01\0\0\x02")?;
+    stream.le32().filter(|flags| flags & LINKED != 0)?;
+    let (_update, _reserved) = (stream.le32()?, stream.le32()?);
+    let mut locations = Vec::new();
+    for _ in ["reserved", "relative", "absolute"] {
+        // The size counts its own four bytes.
+        let len = (stream.le32()? as usize).saturating_sub(4);
+        if len > LONGEST {
+            return Some(Sign::RemoteObject);
+        }
+        locations.extend(moniker_locations(stream.take(len)?));
+    }
+    (locations.is_empty() || locations.contains(&Location::Network)).then_some(Sign::RemoteObject)
+}
+
+/// Where the file and URL monikers in a moniker lead (MS-OSHARED 2.3.7). It may be a composite of several.
+fn moniker_locations(moniker: &[u8]) -> impl Iterator<Item = Location> {
+    let after =
+        |class: &'static [u8]| memchr::memmem::find_iter(moniker, class).map(|at| moniker.after(at + class.len()));
+    let urls = after(URL_MONIKER).map(|rest| narrow(rest.after(4)).take_while(|&b| b != 0).collect());
+    let paths = after(FILE_MONIKER).map(|rest| rest.after(6).span(|b| b != 0).0.to_vec());
+    urls.chain(paths).map(|target: Vec<u8>| Location::of(&target))
+}
+
+/// How a package starts.
+pub(in crate::read) struct PackageHeader<'a> {
+    label: &'a [u8],
+    source: &'a [u8],
+    holds_file: bool,
+}
+
+impl<'a> PackageHeader<'a> {
+    pub(in crate::read) fn parse(fields: &mut Cursor<'a>) -> Option<Self> {
+        const COMMAND: u16 = 1;
+        const FILE: u16 = 3;
+        fields.expect(b"\x02\0")?;
+        let (label, source) = (fields.terminated(LONGEST)?, fields.terminated(LONGEST)?);
+        let (_icon, kind) = (fields.le16()?, fields.le16().filter(|kind| [COMMAND, FILE].contains(kind))?);
+        Some(Self { label, source, holds_file: kind == FILE })
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+enum PackageState {
+    #[default]
+    Header,
+    File(u64),
+    /// The same three names again, in UTF-16. Windows goes by these.
+    WideNames(u8),
+    Command,
+    Damaged,
+}
+
+/// Gives the file in a package to a member.
+#[derive(Default)]
+pub(in crate::read) struct Package {
+    backlog: Backlog,
+    state: PackageState,
+}
+
+impl Package {
+    pub(in crate::read) fn feed(&mut self, bytes: &[u8], listener: &mut dyn Listener) {
+        self.backlog.feed(bytes, |bytes| {
+            let mut fields = Cursor::new(bytes);
+            let next = self.state.step(&mut fields, bytes, listener);
+            if fields.ran_out() {
+                return None;
+            }
+            let (state, consumed) = match (next, self.state) {
+                (Some(next), _) => (next, fields.position()),
+                (None, PackageState::Header) => (PackageState::Damaged, bytes.len()),
+                (None, PackageState::WideNames(_)) => (PackageState::WideNames(0), bytes.len()),
+                (None, state) => (state, bytes.len()),
+            };
+            self.state = state;
+            Some(consumed)
+        });
+    }
+
+    pub(in crate::read) fn finish(self, listener: &mut dyn Listener) {
+        match self.state {
+            PackageState::File(_) | PackageState::WideNames(_) => listener.member(Member::Close),
+            PackageState::Header | PackageState::Damaged => listener.unread(Unread::Object),
+            PackageState::Command => listener.sign(Sign::PackagedCommand),
+        }
+    }
+}
+
+impl PackageState {
+    fn step(self, fields: &mut Cursor<'_>, bytes: &[u8], listener: &mut dyn Listener) -> Option<Self> {
+        match self {
+            Self::Header => {
+                let PackageHeader { label, source, holds_file } = PackageHeader::parse(fields)?;
+                if !holds_file {
+                    return Some(Self::Command);
+                }
+                let (path, len) = (fields.counted(1, LONGEST)?.span(|b| b != 0).0, fields.le32()?);
+                let shown = if label.is_empty() { path.rsplit(|&b| b == b'\\').next()? } else { label };
+                listener.member(Member::Open(shown));
+                [label, source, path].into_iter().for_each(|name| listener.member(Member::LaunchedAs(name)));
+                Some(Self::File(len.into()))
+            }
+            Self::File(mut left) => {
+                listener.member(Member::Data(fields.take(take_counted(bytes, &mut left).len())?));
+                Some(if left == 0 { Self::WideNames(3) } else { Self::File(left) })
+            }
+            Self::WideNames(left) => {
+                let left = left.checked_sub(1)?;
+                let name: Vec<u8> = narrow(fields.counted(2, LONGEST)?).take_while(|&b| b != 0).collect();
+                listener.member(Member::LaunchedAs(&name));
+                Some(Self::WideNames(left))
+            }
+            Self::Command | Self::Damaged => None,
+        }
+    }
+}
+
+/// An object in the form of OLE 1 (2.2), as RTF holds it.
+#[derive(Default)]
+pub(super) struct Object {
+    backlog: Backlog,
+    native: Native,
+    /// How much of the native data is still to come.
+    left: u64,
+}
+
+#[derive(Default)]
+enum Native {
+    #[default]
+    Awaited,
+    Package(Package),
+    Member,
+    /// The data of some program, such as a picture, or a link.
+    Other,
+    Damaged,
+}
+
+impl Object {
+    pub(super) fn feed(&mut self, bytes: &[u8], listener: &mut dyn Listener) {
+        self.backlog.feed(bytes, |bytes| {
+            if let Native::Awaited = self.native {
+                let mut fields = Cursor::new(bytes);
+                let header = read_object_header(&mut fields, listener);
+                if fields.ran_out() {
+                    return None;
+                }
+                let consumed;
+                (self.native, self.left, consumed) = header.unwrap_or((Native::Damaged, 0, 0));
+                return Some(consumed);
+            }
+            let data = take_counted(bytes, &mut self.left);
+            match &mut self.native {
+                Native::Package(package) => package.feed(data, listener),
+                Native::Member => listener.member(Member::Data(data)),
+                Native::Awaited | Native::Other | Native::Damaged => {}
+            }
+            Some(bytes.len())
+        });
+    }
+
+    /// Whether all of its native data has passed. A picture of the object follows that.
+    pub(super) fn has_ended(&self) -> bool {
+        !matches!(self.native, Native::Awaited) && self.left == 0
+    }
+
+    pub(super) fn finish(mut self, listener: &mut dyn Listener) {
+        match self.native {
+            Native::Package(package) => package.finish(listener),
+            Native::Member => listener.member(Member::Close),
+            Native::Awaited if self.backlog.take().is_empty() => {}
+            Native::Awaited | Native::Damaged => listener.unread(Unread::Object),
+            Native::Other => {}
+        }
+    }
+}
+
+/// The reader for an object's native data, that data's length, and the header's (2.2.4, 2.2.5).
+fn read_object_header(fields: &mut Cursor<'_>, listener: &mut dyn Listener) -> Option<(Native, u64, usize)> {
+    const LINKED: u32 = 1;
+    const EMBEDDED: u32 = 2;
+    let (_version, format) = (fields.le32()?, fields.le32()?);
+    let mut string = || Some(fields.counted(1, LONGEST)?.span(|b| b != 0).0);
+    let (class, topic, _item) = (string()?, string()?, string()?);
+    if format == LINKED {
+        Role::Object.sign(topic).into_iter().for_each(|sign| listener.sign(sign));
+        return Some((Native::Other, 0, fields.position()));
+    }
+    let (len, header_len) = (fields.le32().filter(|_| format == EMBEDDED)?, fields.position());
+    let native = if Carried::of(fields.take(len.min(8) as usize)?).is_some() {
+        listener.member(Member::Open(b""));
+        Native::Member
+    } else if class.trim_ascii().begins(b"Package") {
+        Native::Package(Package::default())
+    } else {
+        Native::Other
+    };
+    Some((native, len.into(), header_len))
+}

@@ -1,0 +1,72 @@
+//! What a part is for, by its content type or the type of a relationship to it (ECMA-376 part 1, MS-OI29500).
+
+use super::location::Location;
+use crate::bytes::Bytes;
+use crate::read::event::Sign;
+
+const MACRO_TYPES: [(&str, Sign); 5] = [
+    ("application/vnd.ms-office.vbaProject", Sign::VbaProject),
+    ("application/vnd.ms-excel.macrosheet", Sign::MacroSheet),
+    ("application/vnd.ms-excel.macrosheet+xml", Sign::MacroSheet),
+    ("application/vnd.ms-excel.intlmacrosheet", Sign::MacroSheet),
+    ("application/vnd.ms-excel.intlmacrosheet+xml", Sign::MacroSheet),
+];
+
+const CHART_TYPES: [&str; 2] =
+    ["application/vnd.openxmlformats-officedocument.drawingml.chart+xml", "application/vnd.ms-office.chartex+xml"];
+
+/// By the last segment of the type, which the transitional and the strict form share.
+const RELATIONSHIPS: [(&str, Role); 10] = [
+    ("vbaProject", Role::Code(Sign::VbaProject)),
+    ("xlMacrosheet", Role::Code(Sign::MacroSheet)),
+    ("xlIntlMacrosheet", Role::Code(Sign::MacroSheet)),
+    ("attachedTemplate", Role::Template),
+    ("oleObject", Role::Object),
+    ("package", Role::Object),
+    ("control", Role::Object),
+    ("aFChunk", Role::Document),
+    ("frame", Role::Document),
+    ("subDocument", Role::Document),
+];
+
+#[derive(Clone, Copy)]
+pub(in crate::read) enum Role {
+    Code(Sign),
+    Template,
+    /// An OLE object. To a chart, this is the workbook that has its data.
+    Object,
+    /// Text that is put into the document.
+    Document,
+}
+
+impl Role {
+    pub(in crate::read) fn of_relationship(type_: &[u8]) -> Option<Self> {
+        let name = type_.trim_ascii().rsplit(|&b| b == b'/').next()?;
+        RELATIONSHIPS.iter().find(|(known, _)| name.eq_ignore_ascii_case(known.as_bytes())).map(|&(_, role)| role)
+    }
+
+    /// What it means that `target` has this role.
+    pub(in crate::read) fn sign(self, target: &[u8]) -> Option<Sign> {
+        let location = || Location::of(target);
+        match self {
+            Self::Code(sign) => Some(sign),
+            Self::Template => (location() != Location::Local).then_some(Sign::RemoteTemplate),
+            Self::Object | Self::Document => (location() == Location::Network).then_some(Sign::RemoteObject),
+        }
+    }
+}
+
+/// A media type without its parameters.
+pub(in crate::read) fn essence(content_type: &[u8]) -> &[u8] {
+    content_type.span(|b| b != b';').0.trim_ascii()
+}
+
+/// The macros that a part of this type holds.
+pub(crate) fn macros_of_type(content_type: &[u8]) -> Option<Sign> {
+    let essence = essence(content_type);
+    MACRO_TYPES.iter().find(|(known, _)| essence.eq_ignore_ascii_case(known.as_bytes())).map(|&(_, sign)| sign)
+}
+
+pub(in crate::read) fn is_chart(content_type: &[u8]) -> bool {
+    CHART_TYPES.iter().any(|known| essence(content_type).eq_ignore_ascii_case(known.as_bytes()))
+}

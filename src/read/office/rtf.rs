@@ -1,0 +1,241 @@
+//! Rich Text Format 1.9.1: its objects, its fields and its template.
+
+use arrayvec::ArrayVec;
+
+use super::field::{Fields, INSTRUCTION};
+use super::ole::Object;
+use super::roles::Role;
+use crate::bytes::{Bytes, hex_digit};
+use crate::read::backlog::take_counted;
+use crate::read::event::{Listener, Sign, Unread};
+
+/// How many fields inside each other are told apart.
+const MAX_FIELDS: usize = 32;
+
+/// Word looks no further than this to take a file for RTF.
+pub(crate) fn is_rtf(head: &[u8]) -> bool {
+    head.without_bom().trim_ascii_start().starts_with(br"{\rt")
+}
+
+#[derive(Clone, Copy, Default)]
+enum State {
+    #[default]
+    Text,
+    Backslash,
+    Word,
+    Parameter {
+        value: u64,
+        is_negative: bool,
+    },
+    /// After `\'`, with the first digit once that has passed.
+    Escape(Option<u8>),
+    /// The raw bytes of `\bin`.
+    Binary(u64),
+}
+
+/// The digits of an `\objdata` group.
+struct ObjectData {
+    depth: u64,
+    object: Object,
+    high_digit: Option<u8>,
+}
+
+#[derive(Default)]
+pub(crate) struct Rtf {
+    state: State,
+    word: ArrayVec<u8, 16>,
+    depth: u64,
+    /// `\*` has just passed.
+    is_optional: bool,
+    /// The depth of an unknown destination, whose text is ignored.
+    ignored: Option<u64>,
+    /// `\uc0`: no character stands in for a `\u`, where usually one does.
+    has_no_fallback: bool,
+    awaits_fallback: bool,
+    fields: Fields,
+    /// The depths of the open `\fldinst` groups.
+    instructions: ArrayVec<u64, MAX_FIELDS>,
+    template: Option<(u64, Vec<u8>)>,
+    object: Option<ObjectData>,
+}
+
+impl Rtf {
+    pub(crate) fn feed(&mut self, mut input: &[u8], listener: &mut dyn Listener) {
+        while let Some(rest) = self.step(input, listener) {
+            input = rest;
+        }
+    }
+
+    /// `is_whole` if every byte was offered.
+    pub(crate) fn finish(mut self, is_whole: bool, listener: &mut dyn Listener) {
+        // Word reads some lengths otherwise than they are written, and would see what this one hides.
+        if is_whole && matches!(self.state, State::Binary(_)) {
+            listener.unread(Unread::Object);
+        }
+        self.depth = 0;
+        self.close_groups(listener);
+    }
+
+    #[inline]
+    fn step<'a>(&mut self, input: &'a [u8], listener: &mut dyn Listener) -> Option<&'a [u8]> {
+        let (&byte, mut rest) = input.split_first()?;
+        self.state = match (self.state, byte) {
+            (State::Text, b'\\') => State::Backslash,
+            (State::Text, b'{' | b'}') => {
+                self.depth = if byte == b'{' { self.depth + 1 } else { self.depth.saturating_sub(1) };
+                self.close_groups(listener);
+                self.interrupt_object(listener);
+                State::Text
+            }
+            (State::Text, _) => {
+                let text;
+                (text, rest) = input.split_at(memchr::memchr3(b'\\', b'{', b'}', input).unwrap_or(input.len()));
+                self.read_text(text, listener);
+                State::Text
+            }
+            (State::Backslash | State::Word, b'a'..=b'z' | b'A'..=b'Z') => {
+                let letters;
+                (letters, rest) = input.span(|b| b.is_ascii_alphabetic());
+                self.word.try_extend_from_slice(letters.upto(self.word.remaining_capacity())).unwrap_or_default();
+                State::Word
+            }
+            (State::Backslash, _) => self.read_symbol(byte, listener),
+            (State::Word, b'-') => State::Parameter { value: 0, is_negative: true },
+            (State::Word, b'0'..=b'9') => State::Parameter { value: (byte - b'0').into(), is_negative: false },
+            (State::Parameter { value, is_negative }, b'0'..=b'9') => {
+                State::Parameter { value: value.saturating_mul(10).saturating_add((byte - b'0').into()), is_negative }
+            }
+            (state @ (State::Word | State::Parameter { .. }), _) => {
+                rest = if byte == b' ' { rest } else { input };
+                let parameter = if let State::Parameter { value, is_negative: false } = state { value } else { 0 };
+                self.read_word(parameter, listener)
+            }
+            (State::Escape(None), _) => State::Escape(Some(hex_digit(byte).unwrap_or_default())),
+            (State::Escape(Some(high)), _) => {
+                self.read_text(&[high << 4 | hex_digit(byte).unwrap_or_default()], listener);
+                State::Text
+            }
+            (State::Binary(mut left), _) => {
+                let data = take_counted(input, &mut left);
+                rest = input.after(data.len());
+                self.object.iter_mut().for_each(|open| open.object.feed(data, listener));
+                if left == 0 { State::Text } else { State::Binary(left) }
+            }
+        };
+        Some(rest)
+    }
+
+    fn read_symbol(&mut self, symbol: u8, listener: &mut dyn Listener) -> State {
+        self.interrupt_object(listener);
+        match symbol {
+            b'\'' => return State::Escape(None),
+            b'*' => self.is_optional = true,
+            b'\\' | b'{' | b'}' => self.read_text(&[symbol], listener),
+            _ => {}
+        }
+        State::Text
+    }
+
+    fn read_word(&mut self, parameter: u64, listener: &mut dyn Listener) -> State {
+        let (word, is_optional) = (self.word.take(), std::mem::take(&mut self.is_optional));
+        if word.as_slice() != b"bin" || self.object.as_ref().is_some_and(|open| open.high_digit.is_some()) {
+            self.interrupt_object(listener);
+        }
+        match word.as_slice() {
+            b"bin" if parameter > 0 => return State::Binary(parameter),
+            b"objdata" => {
+                self.end_object(listener);
+                self.object = Some(ObjectData { depth: self.depth, object: Object::default(), high_digit: None });
+            }
+            b"fldinst" => {
+                self.ignored = None;
+                self.instructions.try_push(self.depth).unwrap_or_default();
+                tell(self.fields.begin(), listener);
+            }
+            b"template" => {
+                self.end_template(listener);
+                (self.ignored, self.template) = (None, Some((self.depth, Vec::new())));
+            }
+            b"uc" => self.has_no_fallback = parameter == 0,
+            b"u" => {
+                self.awaits_fallback = false;
+                self.read_text(&[u8::try_from(parameter).unwrap_or(b'?')], listener);
+                self.awaits_fallback = !self.has_no_fallback;
+            }
+            _ if is_optional => self.ignored = self.ignored.or(Some(self.depth)),
+            _ => {}
+        }
+        State::Text
+    }
+
+    fn read_text(&mut self, text: &[u8], listener: &mut dyn Listener) {
+        let text = text.after(std::mem::take(&mut self.awaits_fallback).into());
+        let characters = text.iter().copied().filter(|b| !b"\r\n".contains(b));
+        if self.object.is_some() {
+            self.read_digits(text, listener);
+        } else if self.ignored.is_none() {
+            if let Some((_, path)) = &mut self.template {
+                let is_at_start = path.is_empty();
+                path.extend(
+                    characters.clone().skip_while(|&b| is_at_start && b <= b' ').take(INSTRUCTION - path.len()),
+                );
+            }
+            self.fields.text(characters);
+        }
+    }
+
+    fn read_digits(&mut self, text: &[u8], listener: &mut dyn Listener) {
+        let Some(ObjectData { object, high_digit, .. }) = self.object.as_mut().filter(|open| !open.object.has_ended())
+        else {
+            return;
+        };
+        let mut bytes = Vec::with_capacity(text.len() / 2 + 1);
+        for digit in text.iter().copied().filter_map(hex_digit) {
+            match high_digit.take() {
+                Some(high) => bytes.push(high << 4 | digit),
+                None => *high_digit = Some(digit),
+            }
+        }
+        object.feed(&bytes, listener);
+    }
+
+    /// No writer puts groups or controls among an object's digits, and no two readers agree on what they do there.
+    fn interrupt_object(&mut self, listener: &mut dyn Listener) {
+        if self.object.as_ref().is_some_and(|open| !open.object.has_ended()) {
+            listener.unread(Unread::Object);
+            self.end_object(listener);
+        }
+    }
+
+    fn end_object(&mut self, listener: &mut dyn Listener) {
+        if let Some(open) = self.object.take() {
+            open.object.finish(listener);
+        }
+    }
+
+    fn end_template(&mut self, listener: &mut dyn Listener) {
+        tell(self.template.take().and_then(|(_, path)| Role::Template.sign(&path)), listener);
+    }
+
+    /// Ends the destinations whose groups are no longer open.
+    fn close_groups(&mut self, listener: &mut dyn Listener) {
+        let is_closed = |depth: u64| depth > self.depth || self.depth == 0;
+        let ends_object = self.object.as_ref().is_some_and(|open| is_closed(open.depth));
+        let ends_template = self.template.as_ref().is_some_and(|&(depth, _)| is_closed(depth));
+        self.ignored = self.ignored.filter(|&depth| !is_closed(depth));
+        while self.instructions.last().is_some_and(|&depth| is_closed(depth)) {
+            self.instructions.pop();
+            tell(self.fields.end(), listener);
+        }
+        if ends_object {
+            self.end_object(listener);
+        }
+        if ends_template {
+            self.end_template(listener);
+        }
+    }
+}
+
+fn tell(sign: Option<Sign>, listener: &mut dyn Listener) {
+    sign.into_iter().for_each(|sign| listener.sign(sign));
+}

@@ -1,0 +1,175 @@
+//! Decompresses each entry far enough to choose its reader by its first bytes.
+
+use super::names;
+use super::types::Types;
+use crate::bytes::Bytes;
+use crate::read::carried::Carried;
+use crate::read::event::{Event, Listener, Member, Place, Sign, Unread};
+use crate::read::inflate::{HEAD, Inflater, Stop};
+use crate::read::office::markup::{Markup, Reading, Statement};
+use crate::read::xml::{Document, opens_with_markup};
+use crate::read::zip::{Entries, Storage};
+
+/// How much of an entry's name is kept.
+const NAME: usize = 1024;
+
+#[derive(Default)]
+pub(crate) struct Parts {
+    inflater: Option<Inflater>,
+    /// How the entry under way is stored, while it is being read.
+    storage: Option<Storage>,
+    part: Part,
+    open_macro: Option<Vec<u8>>,
+    is_open_package: bool,
+}
+
+#[derive(Default)]
+struct Part {
+    name: Vec<u8>,
+    plain_name: Vec<u8>,
+    reader: Reader,
+    types: Types,
+}
+
+enum Reader {
+    Unchosen(Vec<u8>),
+    Xml(Box<(Document, Markup)>),
+    Member,
+    None,
+}
+
+impl Default for Reader {
+    fn default() -> Self {
+        Self::Unchosen(Vec::new())
+    }
+}
+
+impl Entries for Parts {
+    fn open(&mut self, name: &[u8], storage: Storage, listener: &mut dyn Listener) {
+        self.stop(Stop::Enough, listener);
+        let part = &mut self.part;
+        (part.name, part.plain_name) = (name.upto(NAME).to_vec(), names::plain_name(name.upto(NAME)));
+        part.types.pass_part(&part.plain_name, &part.name, listener);
+        self.is_open_package |= names::is_open_package_mark(&part.plain_name);
+        if names::is_open_macro(&part.plain_name) {
+            self.open_macro.get_or_insert_with(|| part.name.clone());
+        }
+        if !listener.wants(name) {
+            return;
+        }
+        listener.hear(Event::At(Place::Part(&part.name)));
+        (self.storage, part.reader) = (Some(storage), Reader::default());
+        // A piece may start anywhere in its part, so its first bytes say nothing.
+        if names::is_piece(&part.plain_name) {
+            listener.unread(Unread::Part);
+        }
+        match storage {
+            Storage::Stored => {}
+            Storage::Deflated => self.inflater.get_or_insert_with(Inflater::raw).reset(),
+            Storage::Encrypted => self.stop(Stop::Enough, listener),
+            Storage::Other => self.stop(Stop::Damaged, listener),
+        }
+    }
+
+    fn data(&mut self, bytes: &[u8], listener: &mut dyn Listener) {
+        let outcome = match (self.storage, &mut self.inflater) {
+            (Some(Storage::Deflated), Some(inflater)) => inflater.feed(bytes, |piece| {
+                if listener.allows(piece.len()) { self.part.feed(piece, listener) } else { Err(Stop::TooLarge) }
+            }),
+            (Some(_), _) => self.part.feed(bytes, listener),
+            (None, _) => Ok(()),
+        };
+        if let Err(stop) = outcome {
+            self.stop(stop, listener);
+        }
+    }
+
+    fn close(&mut self, listener: &mut dyn Listener) {
+        // Some readers inflate on past the stated size, until the stream ends.
+        let is_cut_short =
+            self.storage == Some(Storage::Deflated) && self.inflater.as_ref().is_some_and(Inflater::has_input);
+        self.stop(if is_cut_short { Stop::Damaged } else { Stop::Ended }, listener);
+    }
+
+    fn finish(mut self, listener: &mut dyn Listener) {
+        self.stop(Stop::Ended, listener);
+        if let Some(name) = self.open_macro.filter(|_| self.is_open_package) {
+            listener.hear(Event::At(Place::Part(&name)));
+            listener.sign(Sign::MacroLibrary);
+            listener.hear(Event::At(Place::TOP));
+        }
+        self.part.types.finish(listener);
+    }
+}
+
+impl Parts {
+    fn stop(&mut self, stop: Stop, listener: &mut dyn Listener) {
+        if self.storage.take().is_none() {
+            return;
+        }
+        self.part.finish(listener);
+        match stop {
+            Stop::Ended | Stop::Enough => {}
+            Stop::Damaged => listener.unread(Unread::Part),
+            Stop::TooLarge => listener.unread(Unread::PackageExpansion),
+        }
+        listener.hear(Event::At(Place::TOP));
+    }
+}
+
+impl Part {
+    fn feed(&mut self, bytes: &[u8], listener: &mut dyn Listener) -> Result<(), Stop> {
+        match &mut self.reader {
+            Reader::Unchosen(head) => {
+                let (start, rest) = bytes.split_at(bytes.len().min(HEAD - head.len()));
+                head.extend_from_slice(start);
+                if head.len() == HEAD {
+                    self.choose(listener)?;
+                    return self.feed(rest, listener);
+                }
+            }
+            Reader::Xml(xml) => {
+                let (document, markup) = &mut **xml;
+                let state = |statement: Statement<'_>, listener: &mut dyn Listener| {
+                    self.types.pass(statement, &self.plain_name, listener);
+                };
+                document.feed(bytes, &mut Reading { markup, listener, state });
+            }
+            Reader::Member => listener.member(Member::Data(bytes)),
+            Reader::None => return Err(Stop::Enough),
+        }
+        Ok(())
+    }
+
+    fn choose(&mut self, listener: &mut dyn Listener) -> Result<(), Stop> {
+        let Reader::Unchosen(head) = &mut self.reader else { return Ok(()) };
+        let head = std::mem::take(head);
+        listener.hear(Event::EntryStart { name: &self.name, head: &head });
+        self.reader = Reader::None;
+        if Carried::of(&head).is_some() {
+            listener.member(Member::Open(b""));
+            self.reader = Reader::Member;
+        } else if is_dde_link(&head) {
+            listener.sign(Sign::Dde);
+        } else if opens_with_markup(&head) {
+            self.reader = Reader::Xml(Box::new((Document::new(&head).ok_or(Stop::Damaged)?, Markup::default())));
+        }
+        self.feed(&head, listener)
+    }
+
+    fn finish(&mut self, listener: &mut dyn Listener) {
+        if self.choose(listener) == Err(Stop::Damaged) {
+            listener.unread(Unread::Part);
+        }
+        match std::mem::replace(&mut self.reader, Reader::None) {
+            Reader::Xml(mut xml) => xml.1.finish(listener),
+            Reader::Member => listener.member(Member::Close),
+            Reader::Unchosen(_) | Reader::None => {}
+        }
+    }
+}
+
+/// A binary workbook's external link opens with `BrtBeginSupBook`: a type, a length and a kind (MS-XLSB 2.4.234).
+fn is_dde_link(head: &[u8]) -> bool {
+    head.strip_prefix(b"\xE8\x02").is_some_and(|record| record.span(|b| b >= 0x80).1.after(1).starts_with(b"\x01\0"))
+}

@@ -1,0 +1,125 @@
+//! Works out which content types a package's parts have (ECMA-376 part 2, 7.2.3).
+//!
+//! Types and parts come in any order, and may be very many, so they are counted by extension.
+
+use std::hash::{BuildHasher, RandomState};
+
+use super::names;
+use crate::bytes::Bytes;
+use crate::read::event::{Event, Listener, Place, Sign, Typing, Unread};
+use crate::read::office::markup::Statement;
+use crate::read::office::roles;
+
+const MAX_EXTENSIONS: usize = 128;
+const MAX_CHARTS: usize = 2048;
+/// No type or extension that matters is longer.
+const LONGEST: usize = 128;
+
+#[derive(Default)]
+struct Extension {
+    name: Vec<u8>,
+    default: Vec<u8>,
+    parts: u32,
+    overrides: u32,
+    /// The first part's name.
+    sample: Vec<u8>,
+}
+
+#[derive(Default)]
+pub(super) struct Types {
+    extensions: Vec<Extension>,
+    hasher: RandomState,
+    charts: Vec<u64>,
+    /// The parts that have a relationship to an object on the network.
+    linkers: Vec<u64>,
+    /// A part with the name that Office gives to a VBA project.
+    customary_project: Option<Vec<u8>>,
+}
+
+impl Types {
+    fn extension(&mut self, name: &[u8], listener: &mut dyn Listener) -> Option<&mut Extension> {
+        let name = name.upto(LONGEST);
+        let known = self.extensions.iter().position(|known| known.name == name);
+        if known.is_none() && self.extensions.len() == MAX_EXTENSIONS {
+            listener.unread(Unread::PackageSize);
+        } else if known.is_none() {
+            self.extensions.push(Extension { name: name.to_vec(), ..Extension::default() });
+            return self.extensions.last_mut();
+        }
+        self.extensions.get_mut(known?)
+    }
+
+    /// `name` is plain, and `shown` is the name as it is written.
+    pub(super) fn pass_part(&mut self, name: &[u8], shown: &[u8], listener: &mut dyn Listener) {
+        if name.ends_with(b"vbaproject.bin") {
+            self.customary_project = Some(shown.upto(LONGEST).to_vec());
+        }
+        if let Some(extension) = self.extension(names::extension(name), listener) {
+            extension.parts = extension.parts.saturating_add(1);
+            if extension.sample.is_empty() {
+                extension.sample = shown.upto(LONGEST).to_vec();
+            }
+        }
+    }
+
+    /// A statement in the part with the plain name `source`.
+    pub(super) fn pass(&mut self, statement: Statement<'_>, source: &[u8], listener: &mut dyn Listener) {
+        match statement {
+            Statement::Default { extension, content_type } if names::is_content_types(source) => {
+                let Some(extension) = self.extension(&extension.trim_ascii().to_ascii_lowercase(), listener) else {
+                    return;
+                };
+                // Of two defaults for one extension, either could count.
+                if roles::macros_of_type(&extension.default).is_none() {
+                    extension.default = roles::essence(content_type).upto(LONGEST).to_vec();
+                }
+            }
+            Statement::Override { part, content_type } if names::is_content_types(source) => {
+                self.pass_override(part, roles::essence(content_type), listener);
+            }
+            Statement::RemoteObject => match names::source_of_relationships(source) {
+                Some(linker) if self.linkers.len() < MAX_CHARTS => self.linkers.push(self.hasher.hash_one(linker)),
+                _ => listener.sign(Sign::RemoteObject),
+            },
+            Statement::Default { .. } | Statement::Override { .. } => {}
+        }
+    }
+
+    fn pass_override(&mut self, part: &[u8], content_type: &[u8], listener: &mut dyn Listener) {
+        let name = names::plain_name(part);
+        if let Some(extension) = self.extension(names::extension(&name), listener) {
+            extension.overrides = extension.overrides.saturating_add(1);
+        }
+        listener.hear(Event::PartType(content_type, Typing::Override { part: &name }));
+        if let Some(sign) = roles::macros_of_type(content_type) {
+            sign_in(part.strip_prefix(b"/").unwrap_or(part), sign, listener);
+        }
+        if roles::is_chart(content_type) && self.charts.len() < MAX_CHARTS {
+            self.charts.push(self.hasher.hash_one(name));
+        }
+    }
+
+    pub(super) fn finish(mut self, listener: &mut dyn Listener) {
+        // Some writers list a default for every extension that they know, used or not.
+        for extension in self.extensions.iter().filter(|extension| extension.parts > extension.overrides) {
+            listener.hear(Event::PartType(&extension.default, Typing::Default));
+            if let Some(sign) = roles::macros_of_type(&extension.default) {
+                sign_in(if extension.parts == 1 { &extension.sample } else { b"" }, sign, listener);
+            }
+            // With no type to go by, a reader that repairs the package has only the name.
+            if let (b"bin", b"", Some(part)) = (&*extension.name, &*extension.default, &self.customary_project) {
+                sign_in(part, Sign::VbaProject, listener);
+            }
+        }
+        self.charts.sort_unstable();
+        if self.linkers.iter().any(|linker| self.charts.binary_search(linker).is_err()) {
+            listener.sign(Sign::RemoteObject);
+        }
+    }
+}
+
+fn sign_in(part: &[u8], sign: Sign, listener: &mut dyn Listener) {
+    listener.hear(Event::At(Place::Part(part)));
+    listener.sign(sign);
+    listener.hear(Event::At(Place::TOP));
+}

@@ -1,0 +1,144 @@
+//! Reads what a stream decodes to: objects, an XFA form, an attached file, or nothing that matters.
+
+use super::filter::Sink;
+use super::forms::{Reading, Uses};
+use super::object_stream::ObjectStream;
+use crate::read::carried::Carried;
+use crate::read::event::{Listener, Member};
+use crate::read::inflate::{HEAD, Stop};
+use crate::read::xml::{Document, Handler, QualifiedName, Text, opens_with_markup};
+
+pub(super) enum Content {
+    Objects(Box<ObjectStream>),
+    Unchosen(Vec<u8>),
+    Markup(Box<Document>, Scripts),
+    Member,
+    Other(Reading),
+}
+
+/// What the streams of a document share.
+#[derive(Default)]
+pub(super) struct Shared {
+    pub(super) uses: Uses,
+    has_open_member: bool,
+}
+
+/// A [`Content`], for as long as it can borrow those who are told of it.
+pub(super) struct Receiver<'a> {
+    pub(super) content: &'a mut Content,
+    pub(super) number: Option<u32>,
+    pub(super) shared: &'a mut Shared,
+    pub(super) listener: &'a mut dyn Listener,
+}
+
+impl Sink for Receiver<'_> {
+    fn allows(&mut self, len: usize) -> bool {
+        self.listener.allows(len)
+    }
+
+    fn take(&mut self, bytes: &[u8]) -> Result<(), Stop> {
+        match self.content {
+            Content::Objects(objects) => objects.feed(bytes, &mut self.shared.uses, self.listener),
+            Content::Unchosen(head) => {
+                let (start, rest) = bytes.split_at(bytes.len().min(HEAD - head.len()));
+                head.extend_from_slice(start);
+                if head.len() == HEAD {
+                    self.choose()?;
+                    return self.take(rest);
+                }
+            }
+            Content::Markup(document, scripts) => document.feed(bytes, scripts),
+            Content::Member => self.listener.member(Member::Data(bytes)),
+            Content::Other(_) => return Err(Stop::Enough),
+        }
+        Ok(())
+    }
+}
+
+impl Receiver<'_> {
+    fn choose(&mut self) -> Result<(), Stop> {
+        let Content::Unchosen(head) = self.content else { return Ok(()) };
+        let head = std::mem::take(head);
+        *self.content = match Carried::of(&head) {
+            Some(_) if self.shared.has_open_member => Content::Other(Reading::Not),
+            Some(_) => {
+                self.shared.has_open_member = true;
+                let name = self.number.map_or("object".into(), |number| format!("object {number}"));
+                self.listener.member(Member::Open(name.as_bytes()));
+                Content::Member
+            }
+            None => match opens_with_markup(&head).then(|| Document::new(&head)).flatten() {
+                Some(document) => Content::Markup(Box::new(document), Scripts::default()),
+                None => Content::Other(Reading::AsFile),
+            },
+        };
+        self.take(&head)
+    }
+
+    /// Says how far the stream was read. `has_ended` if all of its data was decoded.
+    pub(super) fn finish(&mut self, has_ended: bool) -> Reading {
+        let was_chosen = !matches!(self.content, Content::Unchosen(_));
+        let is_known = has_ended || was_chosen;
+        self.choose().unwrap_or_default();
+        match std::mem::replace(self.content, Content::Other(Reading::Not)) {
+            Content::Objects(mut objects) => {
+                if objects.finish(&mut self.shared.uses, self.listener) {
+                    Reading::AsFile
+                } else {
+                    Reading::Not
+                }
+            }
+            Content::Markup(document, scripts) => {
+                self.shared.uses.has_markup_with_script |= scripts.has_script;
+                let is_closed = has_ended && document.is_in_text() && scripts.depth == 0 && !scripts.has_declarations;
+                [(is_closed, Reading::AsMarkup), (is_known, Reading::AsFile)]
+                    .into_iter()
+                    .find_map(|(holds, reading)| holds.then_some(reading))
+                    .unwrap_or(Reading::Not)
+            }
+            Content::Member => {
+                self.listener.member(Member::Close);
+                self.shared.has_open_member = false;
+                if has_ended { Reading::AsFile } else { Reading::Not }
+            }
+            Content::Other(reading) if is_known => reading,
+            Content::Other(_) | Content::Unchosen(_) => Reading::Not,
+        }
+    }
+}
+
+/// Finds XFA's `script` elements that have text, in FormCalc or in JavaScript.
+#[derive(Default)]
+pub(super) struct Scripts {
+    /// How many elements are open, from a script element inward.
+    depth: usize,
+    has_script: bool,
+    has_declarations: bool,
+}
+
+impl Handler for Scripts {
+    fn ignores(&self, local: &[u8]) -> bool {
+        local != b"script"
+    }
+
+    fn wants_text(&self) -> bool {
+        self.depth > 0
+    }
+
+    fn start_tag(&mut self, element: &QualifiedName, _: u64) {
+        self.depth += usize::from(self.depth > 0 || element.local.as_slice() == b"script");
+    }
+
+    fn end_tag(&mut self) {
+        self.depth = self.depth.saturating_sub(1);
+    }
+
+    /// A form's configuration has a `script` element too, whose children hold settings.
+    fn text(&mut self, text: Text<'_>) {
+        self.has_script |= self.depth == 1 && !text.is_blank();
+    }
+
+    fn declaration(&mut self, _: u8, _: bool) {
+        self.has_declarations = true;
+    }
+}

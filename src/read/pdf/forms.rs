@@ -1,0 +1,114 @@
+//! Works out whether the streams that a document uses as forms and attachments were read.
+//!
+//! A stream does not say what it is for, and the reference that does may come before it or after.
+
+use super::parser::Seen;
+use crate::read::event::{Listener, Sign, Unread};
+
+const MAX_REFERENCES: usize = 2048;
+
+/// A set of object numbers, in at most 8 KiB. It may err only by holding too many.
+#[derive(Default)]
+struct Numbers {
+    bits: Vec<u64>,
+    has_all: bool,
+}
+
+impl Numbers {
+    const RANGE: usize = 1 << 16;
+
+    fn place(number: u32) -> (usize, u64) {
+        let bit = number as usize % Self::RANGE;
+        (bit / 64, 1 << (bit % 64))
+    }
+
+    /// An object whose number is not known could be any.
+    fn insert(&mut self, number: Option<u32>) {
+        let Some((word, bit)) = number.map(Self::place) else { return self.has_all = true };
+        self.bits.resize(self.bits.len().max(word + 1), 0);
+        self.bits.get_mut(word).into_iter().for_each(|word| *word |= bit);
+    }
+
+    fn has(&self, number: u32) -> bool {
+        let (word, bit) = Self::place(number);
+        self.has_all || self.bits.get(word).is_some_and(|word| word & bit != 0)
+    }
+}
+
+/// How far a stream was read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reading {
+    Not,
+    /// Far enough to know that it is no file to be looked into, or as a member.
+    AsFile,
+    /// As XML that ends outside any tag or script.
+    AsMarkup,
+}
+
+#[derive(Default)]
+pub(super) struct Uses {
+    forms: Vec<u32>,
+    attachments: Vec<u32>,
+    /// The lists that could be a form's, each with one of its packets.
+    packets: Vec<(u32, u32)>,
+    passive: Numbers,
+    unread: Numbers,
+    not_markup: Numbers,
+    /// What was read as it stands, which proves nothing if the document turns out to be encrypted.
+    undecrypted: Numbers,
+    has_lost_references: bool,
+    pub(super) has_markup_with_script: bool,
+}
+
+impl Uses {
+    /// Notes what the object with this number showed, and returns it if it is a sign.
+    pub(super) fn note(&mut self, object: Option<u32>, seen: Seen) -> Option<Sign> {
+        match (seen, object) {
+            (Seen::Sign(sign), _) => return Some(sign),
+            (Seen::Form(number), _) if self.forms.len() < MAX_REFERENCES => self.forms.push(number),
+            (Seen::Attachment(number), _) if self.attachments.last() == Some(&number) => {}
+            (Seen::Attachment(number), _) if self.attachments.len() < MAX_REFERENCES => self.attachments.push(number),
+            (Seen::Form(_) | Seen::Attachment(_), _) => self.has_lost_references = true,
+            (Seen::Passive(number), _) => self.passive.insert(Some(number)),
+            (Seen::Packet(number), Some(list)) if self.packets.len() < MAX_REFERENCES => {
+                self.packets.push((list, number))
+            }
+            (Seen::Packet(_) | Seen::Indirection, _) => self.not_markup.insert(object),
+        }
+        None
+    }
+
+    /// Whether the stream is known to have a use in which nothing acts.
+    pub(super) fn is_passive(&self, stream: u32) -> bool {
+        self.passive.has(stream)
+    }
+
+    pub(super) fn was_read(&mut self, stream: Option<u32>, reading: Reading, was_decrypted: bool) {
+        if reading != Reading::AsMarkup {
+            self.not_markup.insert(stream);
+        }
+        if reading == Reading::Not {
+            self.unread.insert(stream);
+        } else if !was_decrypted {
+            self.undecrypted.insert(stream);
+        }
+    }
+
+    /// `is_whole` if every byte was offered.
+    pub(super) fn finish(mut self, is_encrypted: bool, is_whole: bool, listener: &mut dyn Listener) {
+        let is_void = |stream: u32| is_encrypted && self.undecrypted.has(stream);
+        self.forms.sort_unstable();
+        let packets = self.packets.iter().filter(|(list, _)| self.forms.binary_search(list).is_ok());
+        let mut streams = self.forms.iter().copied().chain(packets.map(|&(_, packet)| packet));
+        if !self.forms.is_empty() && self.has_markup_with_script {
+            listener.sign(Sign::FormScript);
+        } else if is_whole
+            && (self.has_lost_references || streams.any(|stream| self.not_markup.has(stream) || is_void(stream)))
+        {
+            listener.unread(Unread::PdfForm);
+        }
+        if is_whole && self.attachments.iter().any(|&stream| self.unread.has(stream) || is_void(stream)) {
+            listener.unread(if is_encrypted { Unread::PdfBeforeKey } else { Unread::Object });
+        }
+    }
+}

@@ -1,0 +1,224 @@
+//! Reads one object from its header on, and its stream if that matters.
+
+use super::content::Shared;
+use super::forms::Reading;
+use super::header::Id;
+use super::lexer::{Lexer, Token};
+use super::parser::Parser;
+use super::stream::{Decoder, Plan, Role};
+use super::vault::{Kept, OVERHEAD, Vault};
+use crate::bytes::Bytes;
+use crate::read::backlog::{Backlog, take_counted};
+use crate::read::event::{Event, Listener};
+use crate::read::inflate::Stop;
+use crate::read::search::words;
+
+words! {
+    END = b"endstream";
+}
+
+/// How many streams are decoded at once. Two overlap where an attached PDF is stored as it is.
+const MAX_DECODERS: usize = 2;
+
+/// What the objects of a document share.
+#[derive(Default)]
+pub(super) struct Document {
+    pub(super) shared: Shared,
+    pub(super) vault: Vault,
+    decoders: usize,
+}
+
+#[expect(clippy::large_enum_variant, reason = "nearly every object is only a value")]
+pub(super) enum Object {
+    Value { id: Option<Id>, offset: u64, lexer: Lexer, parser: Parser },
+    Stream(Box<Stream>),
+}
+
+impl Object {
+    /// `offset` is where its header ends.
+    pub(super) fn new(id: Option<Id>, offset: u64) -> Self {
+        Self::Value { id, offset, lexer: Lexer::default(), parser: Parser::default() }
+    }
+
+    /// Returns whether it goes on after `bytes`. If not, it is still to be finished.
+    #[inline]
+    pub(super) fn feed(&mut self, mut bytes: &[u8], document: &mut Document, listener: &mut dyn Listener) -> bool {
+        let (id, offset, lexer, parser) = match self {
+            Self::Value { id, offset, lexer, parser } => (*id, *offset, lexer, parser),
+            Self::Stream(stream) => return stream.feed(bytes, document, listener),
+        };
+        let uses = &mut document.shared.uses;
+        let mut tell = |seen| {
+            if let Some(sign) = uses.note(id.map(|id| id.number), seen) {
+                listener.hear(Event::Sign(sign, Some(offset)));
+            }
+        };
+        loop {
+            let Some(token) = lexer.next(&mut bytes) else { return true };
+            if parser.is_nested() {
+                parser.push(token, lexer.text(), &mut tell);
+            } else if token == Token::Keyword && lexer.text().starts_with(b"stream") {
+                break;
+            } else if parser.has_value() || (token == Token::Keyword && lexer.text() != b"R") {
+                return false;
+            } else {
+                parser.push(token, lexer.text(), &mut tell);
+            }
+        }
+        // Some readers need no white space after the keyword, so its last letters may be data.
+        let is_plain = lexer.text() == b"stream";
+        document.vault.pass(id.map(|id| id.number), &mut parser.dictionary);
+        let plan = Plan::new(id, &parser.dictionary, &document.shared);
+        parser.dictionary = Default::default();
+        if plan.role == Role::Passive || !is_plain || document.vault.is_shut() {
+            document.vault.settle(&plan, Reading::Not, false, &mut document.shared);
+            return false;
+        }
+        *self = Self::Stream(Box::new(Stream::new(plan, document)));
+        self.feed(bytes, document, listener)
+    }
+
+    pub(super) fn finish(&mut self, document: &mut Document, listener: &mut dyn Listener) {
+        match self {
+            Self::Value { id, offset, parser, .. } => {
+                let number = id.map(|id| id.number);
+                parser.finish(&mut |seen| {
+                    if let Some(sign) = document.shared.uses.note(number, seen) {
+                        listener.hear(Event::Sign(sign, Some(*offset)));
+                    }
+                });
+                document.vault.pass(number, &mut parser.dictionary);
+            }
+            Self::Stream(stream) => stream.finish(document, listener),
+        }
+    }
+}
+
+/// Where in a stream the reader is (7.3.8.1).
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    /// Before the end of the keyword's line.
+    Keyword,
+    AfterReturn,
+    /// With how much of the stated length is still to come.
+    Stated(u64),
+    /// Readers do not trust the length, and look for the keyword at the end.
+    Searching,
+    Ended,
+}
+
+pub(super) struct Stream {
+    plan: Plan,
+    progress: Progress,
+    backlog: Backlog,
+    decoder: Option<Decoder>,
+    is_decrypted: bool,
+    /// The data as it is stored, while it may be needed again.
+    copy: Option<Vec<u8>>,
+}
+
+impl Stream {
+    fn new(plan: Plan, document: &mut Document) -> Self {
+        let Document { shared, vault, decoders } = document;
+        let decoder = (*decoders < MAX_DECODERS).then(|| Decoder::new(&plan, vault.key())).flatten();
+        *decoders += usize::from(decoder.is_some());
+        let copy = (vault.awaits_key() && vault.reserve(plan.role, OVERHEAD, shared)).then(Vec::new);
+        Self {
+            plan,
+            progress: Progress::Keyword,
+            backlog: Backlog::default(),
+            decoder,
+            is_decrypted: vault.key().is_some(),
+            copy,
+        }
+    }
+
+    fn feed(&mut self, mut bytes: &[u8], document: &mut Document, listener: &mut dyn Listener) -> bool {
+        let start = self.plan.length.map_or(Progress::Searching, Progress::Stated);
+        while let Some((&byte, rest)) = bytes.split_first().filter(|_| self.is_wanted()) {
+            (self.progress, bytes) = match (self.progress, byte) {
+                (Progress::Keyword, b' ' | b'\t') => (Progress::Keyword, rest),
+                (Progress::Keyword, b'\r') => (Progress::AfterReturn, rest),
+                (Progress::Keyword | Progress::AfterReturn, b'\n') => (start, rest),
+                (Progress::Keyword | Progress::AfterReturn, _) => (start, bytes),
+                (Progress::Stated(mut left), _) => {
+                    let data = take_counted(bytes, &mut left);
+                    self.read(data, document, listener);
+                    (if left == 0 { Progress::Searching } else { Progress::Stated(left) }, bytes.after(data.len()))
+                }
+                (Progress::Searching | Progress::Ended, _) => {
+                    self.search(bytes, document, listener);
+                    break;
+                }
+            };
+        }
+        self.is_wanted()
+    }
+
+    fn is_wanted(&self) -> bool {
+        let is_decoding = self.decoder.as_ref().is_some_and(|decoder| decoder.stop().is_none());
+        // The keyword may be part of compressed data, whose own end is the one that counts.
+        let goes_on = self.decoder.as_ref().is_some_and(|decoder| decoder.is_delimited() && !self.is_decrypted);
+        if self.progress == Progress::Ended { is_decoding && goes_on } else { is_decoding || self.copy.is_some() }
+    }
+
+    /// Reads up to the keyword.
+    fn search(&mut self, bytes: &[u8], document: &mut Document, listener: &mut dyn Listener) {
+        let mut backlog = std::mem::take(&mut self.backlog);
+        backlog.feed(bytes, |bytes| {
+            if self.progress == Progress::Ended {
+                let goes_on = self.is_wanted();
+                self.decoder
+                    .iter_mut()
+                    .filter(|_| goes_on)
+                    .for_each(|decoder| decoder.feed(bytes, &mut document.shared, listener));
+                return Some(bytes.len());
+            }
+            let end = END.find(bytes);
+            let data = bytes.upto(end.or(bytes.len().checked_sub(b"\r\nendstream".len()).filter(|&len| len > 0))?);
+            let is_line_end =
+                end.is_some() && self.plan.length.is_some() && data.len() <= 2 && data.trim_ascii().is_empty();
+            if !is_line_end {
+                self.read(data, document, listener);
+            }
+            self.progress = if end.is_some() { Progress::Ended } else { Progress::Searching };
+            Some(data.len())
+        });
+        self.backlog = backlog;
+    }
+
+    fn read(&mut self, data: &[u8], Document { shared, vault, .. }: &mut Document, listener: &mut dyn Listener) {
+        self.decoder.iter_mut().for_each(|decoder| decoder.feed(data, shared, listener));
+        // What decompresses as it stands is not encrypted, or else it is reported as not read.
+        let stop = self.decoder.as_ref().and_then(Decoder::stop);
+        let is_plain = self.plan.role == Role::Unstated
+            && self.plan.is_filtered()
+            && matches!(stop, Some(Stop::Enough | Stop::Ended));
+        if let Some(copy) = &mut self.copy {
+            if !is_plain && vault.reserve(self.plan.role, data.len(), shared) {
+                copy.reserve_exact(if copy.capacity() - copy.len() < data.len() {
+                    data.len().max(copy.len() / 4)
+                } else {
+                    0
+                });
+                copy.extend_from_slice(data);
+            } else {
+                vault.release(copy);
+                self.copy = None;
+            }
+        }
+    }
+
+    fn finish(&mut self, document: &mut Document, listener: &mut dyn Listener) {
+        let rest = self.backlog.take();
+        self.read(&rest, document, listener);
+        let Document { shared, vault, decoders } = document;
+        *decoders -= usize::from(self.decoder.is_some());
+        let is_at_end = self.progress == Progress::Ended;
+        let reading = self.decoder.take().map_or(Reading::Not, |decoder| decoder.finish(is_at_end, shared, listener));
+        match self.copy.take() {
+            Some(data) => vault.keep(Kept { plan: self.plan.clone(), data, reading }),
+            None => vault.settle(&self.plan, reading, self.is_decrypted, shared),
+        }
+    }
+}

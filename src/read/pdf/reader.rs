@@ -1,0 +1,65 @@
+//! Starts an object at each header, and gives every byte to those that are under way.
+
+use super::header::{Header, Headers};
+use super::object::{Document, Object};
+use crate::bytes::Bytes;
+use crate::read::event::{Listener, Unread};
+
+/// How many objects are followed at once.
+const MAX_OPEN: usize = 8;
+
+#[derive(Default)]
+pub(crate) struct Pdf {
+    offset: u64,
+    headers: Headers,
+    found: Vec<Header>,
+    open: Vec<Object>,
+    document: Document,
+}
+
+impl Pdf {
+    pub(crate) fn feed(&mut self, block: &[u8], listener: &mut dyn Listener) {
+        let mut found = std::mem::take(&mut self.found);
+        self.headers.find(block, &mut found);
+        let mut start = 0;
+        for Header { end, id } in found.drain(..) {
+            self.advance(block.upto(end).after(start), listener);
+            start = end;
+            if self.open.len() == MAX_OPEN {
+                listener.unread(Unread::PdfOverlap);
+                self.open.remove(0).finish(&mut self.document, listener);
+            }
+            self.open.push(Object::new(id, self.offset + end as u64));
+        }
+        self.advance(block.after(start), listener);
+        (self.found, self.offset) = (found, self.offset + block.len() as u64);
+    }
+
+    /// The bytes up to `offset` will not be fed.
+    pub(crate) fn skip_to(&mut self, offset: u64, listener: &mut dyn Listener) {
+        self.cut_off(listener);
+        (self.offset, self.headers) = (offset, Headers::default());
+    }
+
+    /// `is_whole` if every byte was offered.
+    pub(crate) fn finish(mut self, is_whole: bool, listener: &mut dyn Listener) {
+        self.cut_off(listener);
+        self.document.vault.finish(self.document.shared, is_whole, listener);
+    }
+
+    fn advance(&mut self, bytes: &[u8], listener: &mut dyn Listener) {
+        self.open.retain_mut(|object| {
+            let goes_on = object.feed(bytes, &mut self.document, listener);
+            if !goes_on {
+                object.finish(&mut self.document, listener);
+            }
+            goes_on
+        });
+    }
+
+    fn cut_off(&mut self, listener: &mut dyn Listener) {
+        // This ends the last token.
+        self.advance(b"\n", listener);
+        self.open.drain(..).for_each(|mut object| object.finish(&mut self.document, listener));
+    }
+}

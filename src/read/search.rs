@@ -1,0 +1,54 @@
+//! Finds a word in a stream, wherever the stream was cut.
+
+use memchr::memmem::Finder;
+
+use crate::bytes::Bytes;
+
+/// A search for a word of which no start is also an end.
+pub(crate) struct Search {
+    finder: &'static Finder<'static>,
+    /// How much of the word the input so far ends with.
+    matched: usize,
+}
+
+impl Search {
+    pub(crate) fn new(finder: &'static Finder<'static>) -> Self {
+        Self { finder, matched: 0 }
+    }
+
+    /// Where in `input` the next occurrence ends. The search goes on from there.
+    pub(crate) fn next_end(&mut self, input: &[u8]) -> Option<usize> {
+        let word = self.finder.needle();
+        let missing = word.after(std::mem::take(&mut self.matched));
+        if input.starts_with(missing) {
+            return Some(missing.len());
+        }
+        if missing.starts_with(input) {
+            self.matched = word.len() - missing.len() + input.len();
+            return None;
+        }
+        let found = self.finder.find(input);
+        if found.is_none() {
+            self.matched = (1..word.len()).rev().find(|&len| input.ends_with(word.upto(len))).unwrap_or_default();
+        }
+        found.map(|at| at + word.len())
+    }
+
+    /// Where in `input` each occurrence ends.
+    pub(crate) fn ends<'a>(&'a mut self, input: &'a [u8]) -> impl Iterator<Item = usize> + 'a {
+        let mut at = 0;
+        std::iter::from_fn(move || {
+            at += self.next_end(input.after(at))?;
+            Some(at)
+        })
+    }
+}
+
+/// Defines a static [`Finder`] for each word.
+macro_rules! words {
+    ($($name:ident = $word:expr;)+) => {
+        $(static $name: std::sync::LazyLock<memchr::memmem::Finder<'static>> =
+            std::sync::LazyLock::new(|| memchr::memmem::Finder::new($word));)+
+    };
+}
+pub(crate) use words;

@@ -1,0 +1,97 @@
+//! Holds an archive's directory against the entries that passed.
+//!
+//! Most readers go by the directory, and a stream can only go by the local headers. Where the two
+//! agree, everything that any reader would find has been seen.
+
+use std::hash::{BuildHasher, Hash, Hasher, RandomState};
+
+use super::record::{Central, End, Storage};
+use crate::read::event::Unread;
+
+/// 128 KiB of fingerprints.
+const MAX_ENTRIES: usize = 16 * 1024;
+
+#[derive(Default)]
+pub(super) struct Ledger {
+    /// Keyed anew for each archive, so that no fingerprints can be made to collide.
+    hasher: RandomState,
+    fingerprints: Vec<u64>,
+    first_entry: Option<u64>,
+    /// What to add to the offsets that the archive states. They may leave out the bytes in front of it.
+    shift: Option<u64>,
+    /// Where the directory starts and ends.
+    directory: Option<(u64, u64)>,
+    end64: Option<u64>,
+    pub(super) doubt: Option<Unread>,
+}
+
+impl Ledger {
+    /// The fingerprint of a name. Some writers spell a path one way in each of the two lists.
+    pub(super) fn name(&self, name: &[u8]) -> u64 {
+        let mut hasher = self.hasher.build_hasher();
+        name.split(|&b| b == b'/' || b == b'\\').for_each(|segment| segment.hash(&mut hasher));
+        hasher.finish()
+    }
+
+    fn fingerprint(&self, offset: u64, name: u64, storage: Storage, size: u64) -> u64 {
+        self.hasher.hash_one((offset, name, storage, size))
+    }
+
+    pub(super) fn pass_entry(&mut self, offset: u64, name: u64, storage: Storage, size: u64) {
+        self.first_entry.get_or_insert(offset);
+        if self.fingerprints.len() == MAX_ENTRIES {
+            self.doubt = Some(Unread::PackageSize);
+        } else if self.directory.is_none() {
+            self.fingerprints.push(self.fingerprint(offset, name, storage, size));
+        }
+    }
+
+    pub(super) fn pass_central(&mut self, offset: u64, header: &Central<'_>) {
+        let (start, end) = self.directory.unwrap_or_else(|| {
+            self.fingerprints.sort_unstable();
+            (offset, offset)
+        });
+        self.directory = Some((start, offset + header.len));
+        let name = self.name(header.name);
+        let has_passed = |&shift: &u64| {
+            let fingerprint = self.fingerprint(header.offset.wrapping_add(shift), name, header.storage, header.size);
+            self.fingerprints.binary_search(&fingerprint).is_ok()
+        };
+        let shifts = self.shift.map_or([0, self.first_entry.unwrap_or_default()], |shift| [shift; 2]);
+        let shift = shifts.into_iter().find(has_passed);
+        self.shift = self.shift.or(shift);
+        self.expect(end == offset && shift.is_some());
+    }
+
+    pub(super) fn pass_end(&mut self, record: &End) {
+        let (start, end) = self.directory.unwrap_or_default();
+        let starts_there = record.directory_offset.is_none_or(|stated| self.shifted(stated) == start);
+        let is_stated = self.end64.is_some() || record.directory_offset.is_some();
+        self.expect(is_stated && starts_there && record.directory_size.is_none_or(|size| size == end - start));
+    }
+
+    pub(super) fn pass_end64(&mut self, offset: u64, record: &End) {
+        self.end64 = Some(offset);
+        self.pass_end(record);
+    }
+
+    pub(super) fn pass_locator(&mut self, stated: u64) {
+        self.expect(self.end64 == Some(self.shifted(stated)));
+    }
+
+    /// An entry's data has what looks like a directory. With bytes in front, a reader that takes the
+    /// stated offset as it stands could land there.
+    pub(super) fn pass_inner_directory(&mut self) {
+        self.expect(false);
+    }
+
+    fn shifted(&self, stated: u64) -> u64 {
+        stated.wrapping_add(self.shift.unwrap_or_default())
+    }
+
+    fn expect(&mut self, agrees: bool) {
+        if !agrees {
+            self.doubt.get_or_insert(Unread::PackageDirectory);
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! Reads local entries as they pass, and then the central directory.
+
+use super::ledger::Ledger;
+use super::record::{
+    self, CENTRAL, Central, DESCRIPTOR, Descriptor, END, END64, End, LOCAL, LOCATOR, Local, SPLIT_MARKER, Storage,
+};
+use crate::bytes::Bytes;
+use crate::read::backlog::{Backlog, take_counted};
+use crate::read::event::{Event, Listener, Listing, Sign};
+use crate::read::search::{Search, words};
+
+words! {
+    LOCAL_HEADER = LOCAL;
+    CENTRAL_HEADER = CENTRAL;
+}
+
+/// Is given the data of an archive's entries, as it is stored.
+pub(crate) trait Entries: Default {
+    fn open(&mut self, name: &[u8], storage: Storage, listener: &mut dyn Listener);
+    fn data(&mut self, bytes: &[u8], listener: &mut dyn Listener);
+    fn close(&mut self, listener: &mut dyn Listener);
+    fn finish(self, listener: &mut dyn Listener);
+}
+
+#[derive(Clone, Copy, Default)]
+enum State {
+    /// Before the first entry. Anything may stand there.
+    #[default]
+    Front,
+    Record,
+    Data(Entry),
+    Skip(u64),
+    /// Looking for any record.
+    Lost,
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    offset: u64,
+    name: u64,
+    storage: Storage,
+    passed: u64,
+    /// `None` if a descriptor ends it.
+    left: Option<u64>,
+}
+
+/// How far the records that pass are known to be the archive's own.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Chain {
+    #[default]
+    Unbroken,
+    /// A local header that is found now may belong to an archive stored inside.
+    Broken,
+    /// Some content was not offered.
+    AfterGap,
+}
+
+#[derive(Default)]
+pub(crate) struct Zip<E> {
+    backlog: Backlog,
+    parser: Parser<E>,
+}
+
+#[derive(Default)]
+struct Parser<E> {
+    state: State,
+    offset: u64,
+    chain: Chain,
+    in_directory: bool,
+    /// Only for an archive with bytes in front of it.
+    inner_directories: Option<Search>,
+    ledger: Ledger,
+    entries: E,
+}
+
+impl<E: Entries> Zip<E> {
+    pub(crate) fn feed(&mut self, block: &[u8], listener: &mut dyn Listener) {
+        self.backlog.feed(block, |bytes| {
+            let consumed = self.parser.step(bytes, listener)?;
+            self.parser.offset += consumed as u64;
+            Some(consumed)
+        });
+    }
+
+    /// The bytes up to `offset` will not be fed.
+    pub(crate) fn skip_to(&mut self, offset: u64, listener: &mut dyn Listener) {
+        self.cut_off(listener);
+        let parser = &mut self.parser;
+        (parser.state, parser.offset, parser.chain, parser.in_directory) =
+            (State::Lost, offset, Chain::AfterGap, false);
+    }
+
+    /// `is_whole` if every byte was offered.
+    pub(crate) fn finish(mut self, is_whole: bool, listener: &mut dyn Listener) {
+        self.cut_off(listener);
+        self.parser.entries.finish(listener);
+        if let Some(doubt) = self.parser.ledger.doubt.filter(|_| is_whole) {
+            listener.unread(doubt);
+        }
+    }
+
+    fn cut_off(&mut self, listener: &mut dyn Listener) {
+        let rest = self.backlog.take();
+        if let State::Data(_) = self.parser.state {
+            self.parser.entries.data(&rest, listener);
+        }
+    }
+}
+
+impl<E: Entries> Parser<E> {
+    fn step(&mut self, bytes: &[u8], listener: &mut dyn Listener) -> Option<usize> {
+        match self.state {
+            State::Front if self.offset == 0 && bytes.starts_with(END) => self.resume_at(0),
+            State::Front => match LOCAL_HEADER.find(bytes) {
+                Some(at) => {
+                    let is_marker = self.offset == 0 && [b"", DESCRIPTOR, SPLIT_MARKER].contains(&bytes.upto(at));
+                    self.inner_directories = (!is_marker).then(|| Search::new(&CENTRAL_HEADER));
+                    self.resume_at(at)
+                }
+                None => all_but(LOCAL.len() - 1, bytes),
+            },
+            State::Lost => {
+                let is_record = |&at: &usize| [LOCAL, CENTRAL, END, END64, LOCATOR].contains(&bytes.after(at).upto(4));
+                match memchr::memchr_iter(b'P', bytes).find(is_record) {
+                    Some(at) => self.resume_at(at),
+                    None => all_but(LOCAL.len() - 1, bytes),
+                }
+            }
+            State::Skip(mut left) => {
+                let skipped = take_counted(bytes, &mut left).len();
+                self.state = if left == 0 { State::Record } else { State::Skip(left) };
+                Some(skipped)
+            }
+            State::Record => self.read_record(bytes, listener),
+            State::Data(entry) => self.read_data(entry, bytes, listener),
+        }
+    }
+
+    #[expect(clippy::unnecessary_wraps, reason = "it is a step")]
+    fn resume_at(&mut self, at: usize) -> Option<usize> {
+        self.state = State::Record;
+        Some(at)
+    }
+
+    fn read_record(&mut self, bytes: &[u8], listener: &mut dyn Listener) -> Option<usize> {
+        let signature = bytes.get(..4)?;
+        let consumed = match signature {
+            LOCAL => self.read_local(&Local::parse(bytes)?, listener),
+            CENTRAL => self.read_central(&Central::parse(bytes)?, listener),
+            END => {
+                self.ledger.pass_end(&End::parse(bytes)?);
+                listener.hear(Event::ArchiveEnd(self.offset));
+                // A reader looks from the end, so it would find another such record in the comment first.
+                self.state = State::Lost;
+                END.len()
+            }
+            END64 => {
+                self.ledger.pass_end64(self.offset, &End::parse64(bytes)?);
+                self.state = State::Lost;
+                End::LEN64
+            }
+            LOCATOR => {
+                let (len, stated) = record::locator(bytes)?;
+                self.ledger.pass_locator(stated);
+                len
+            }
+            _ => {
+                self.state = State::Lost;
+                if self.chain == Chain::Unbroken {
+                    self.chain = Chain::Broken;
+                }
+                0
+            }
+        };
+        self.in_directory = signature == CENTRAL;
+        Some(consumed)
+    }
+
+    fn read_local(&mut self, header: &Local<'_>, listener: &mut dyn Listener) -> usize {
+        let Local { name, storage, size, len } = *header;
+        if self.chain == Chain::Unbroken {
+            tell(name, storage, Listing::Own, listener);
+        }
+        self.entries.open(name, storage, listener);
+        self.state =
+            State::Data(Entry { offset: self.offset, name: self.ledger.name(name), storage, passed: 0, left: size });
+        len
+    }
+
+    fn read_central(&mut self, header: &Central<'_>, listener: &mut dyn Listener) -> usize {
+        let listing = match (self.chain, self.in_directory) {
+            (Chain::AfterGap, false) => Listing::FirstAfterGap,
+            (Chain::AfterGap, true) => Listing::AfterGap,
+            _ => Listing::Own,
+        };
+        tell(header.name, header.storage, listing, listener);
+        self.ledger.pass_central(self.offset, header);
+        self.state = State::Skip(header.len);
+        0
+    }
+
+    fn read_data(&mut self, mut entry: Entry, bytes: &[u8], listener: &mut dyn Listener) -> Option<usize> {
+        let (data, end) = match (&mut entry.left, entry.passed) {
+            (Some(left), _) => {
+                let data = take_counted(bytes, left);
+                (data, (*left == 0).then_some(data.len()))
+            }
+            (None, passed) => match Descriptor::find(bytes, passed) {
+                Some(descriptor) => (bytes.upto(descriptor.start), Some(descriptor.end)),
+                None => (bytes.upto(all_but(Descriptor::REACH, bytes)?), None),
+            },
+        };
+        if self.inner_directories.as_mut().is_some_and(|search| search.next_end(data).is_some()) {
+            self.ledger.pass_inner_directory();
+        }
+        self.entries.data(data, listener);
+        entry.passed += data.len() as u64;
+        self.state = State::Data(entry);
+        if end.is_some() {
+            self.entries.close(listener);
+            self.ledger.pass_entry(entry.offset, entry.name, entry.storage, entry.passed);
+            self.state = State::Record;
+        }
+        Some(end.unwrap_or(data.len()))
+    }
+}
+
+fn tell(name: &[u8], storage: Storage, listing: Listing, listener: &mut dyn Listener) {
+    listener.hear(Event::Entry(name, listing));
+    if storage == Storage::Encrypted {
+        listener.sign(Sign::LockedEntry);
+    }
+}
+
+/// Consumes all but the last `held` bytes, in which something may start.
+fn all_but(held: usize, bytes: &[u8]) -> Option<usize> {
+    bytes.len().checked_sub(held).filter(|&consumed| consumed > 0)
+}
