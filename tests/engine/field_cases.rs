@@ -28,7 +28,8 @@ fn answer(folder: &Path, case: &Value) -> Classification {
     let allowed = optional_strings(&case["allow_active"]);
     let mut options = Options::default();
     options.accept = optional_strings(&case["accept"]);
-    options.allow_active = KINDS.iter().filter(|(name, _)| allowed.iter().any(|it| it == name)).map(|it| it.1).collect();
+    options.allow_active =
+        KINDS.iter().filter(|(name, _)| allowed.iter().any(|it| it == name)).map(|it| it.1).collect();
     let content = read(folder.join(text(&case["file"])));
     let whole = classify_with(&content, declared.clone(), options.clone());
     for size in [1, 7, 512, 4097] {
@@ -74,20 +75,7 @@ fn every_spec_case_gets_its_answer() {
 #[test]
 #[ignore = "needs the wild cases in ../shared"]
 fn wild_documents_get_their_answers() {
-    check(&shared("wild"), |id| ["pdf-", "xls-", "svg-", "docx-password-with"].iter().any(|start| id.starts_with(start)));
-}
-
-#[test]
-#[ignore = "needs the ordinary files in ../shared"]
-fn every_ordinary_file_is_accepted_as_its_label() {
-    let manifest = String::from_utf8(read(shared("ordinary/manifest.tsv"))).unwrap();
-    let files: Vec<Value> = manifest.lines().skip(1).map(|line| line.split('\t').take(2).collect()).collect();
-    assert!(!files.is_empty());
-    check_all(&files, |file| {
-        let mut options = Options::default();
-        options.accept = vec![text(&file[1]).into()];
-        let content = read(shared("ordinary/files").join(text(&file[0])));
-        let answer = classify_with(&content, Declared::new(text(&file[1])), options);
-        ((answer.verdict.accepted, answer.active_content.to_vec()), (Some(true), Vec::new()))
+    check(&shared("wild"), |id| {
+        ["pdf-", "xls-", "svg-", "docx-password-with"].iter().any(|start| id.starts_with(start))
     });
 }

@@ -10,6 +10,7 @@ mod documents;
 mod field_cases;
 mod html;
 mod multipart;
+mod ordinary;
 mod partial;
 mod properties;
 mod recordings;

@@ -65,16 +65,24 @@ impl Marks {
         }
     }
 
+    /// For a sweep of one stream in its order: tells its signs, and returns where its embedded files start.
+    pub(super) fn report_all(&self, kind: Kind, listener: &mut dyn Listener) -> Vec<u64> {
+        let Some(notes) = self.0.get(kind as usize) else { return Vec::new() };
+        if notes.has_lost_finds {
+            listener.unread(kind.unread());
+        }
+        let mut starts = Vec::new();
+        for find in &notes.finds {
+            match find.what {
+                What::Sign(sign) => listener.sign(sign),
+                What::Embedded(_) => starts.push(find.position),
+            }
+        }
+        starts
+    }
+
     /// Tells what lies in a stream of this kind at `path`, and returns whether anything starts it.
-    /// What was presumed has the keys from `first_key` on.
-    pub(super) fn report(
-        &self,
-        kind: Kind,
-        stream: &Stream,
-        path: &[u8],
-        first_key: u64,
-        listener: &mut dyn Listener,
-    ) -> bool {
+    pub(super) fn report(&self, kind: Kind, stream: &Stream, path: &[u8], listener: &mut dyn Listener) -> bool {
         let Some(notes) = self.0.get(kind as usize) else { return false };
         listener.hear(Event::At(Place::Part(path)));
         let is_cut = |border: u64| {
@@ -103,7 +111,7 @@ impl Marks {
                             _ => len > 0 && (end <= run.end || stream.runs().last() == Some(run)),
                         };
                         if is_read {
-                            listener.hear(Event::Confirm(first_key + find.position, path));
+                            listener.hear(Event::Confirm(find.position, path));
                         } else {
                             listener.unread(Unread::Object);
                         }

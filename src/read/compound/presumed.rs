@@ -39,11 +39,11 @@ enum Reader {
 
 impl Presumed {
     /// `None` for what has no end that can be told.
-    pub(super) fn open(found: Found, start: u64, key: u64, listener: &mut dyn Listener) -> Option<Self> {
+    pub(super) fn open(found: Found, start: u64, listener: &mut dyn Listener) -> Option<Self> {
         if let Found::Sign(_) | Found::File(Carried::Other) = found {
             return None;
         }
-        listener.hear(Event::At(Place::Presumed(key)));
+        listener.hear(Event::At(Place::Presumed(start)));
         let reader = match found {
             Found::Package(len) => Reader::Package(Package::default(), 4, len.into()),
             Found::Storage(header) => Reader::Storage(Storage::open(header, listener)),

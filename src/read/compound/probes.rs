@@ -3,9 +3,8 @@
 use crate::read::carried::Carried;
 use crate::read::cursor::Cursor;
 use crate::read::event::{Sign, Unread};
-use crate::read::office::ole::{self, PackageHeader};
 use crate::read::office::slides::{self, StorageHeader};
-use crate::read::office::{biff, word};
+use crate::read::office::{biff, ole, word};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -72,10 +71,7 @@ pub(super) const AT_START: [(Kind, Test); 6] = [
     (Kind::Word, |start| word::probe_lock(start).map(Found::Sign)),
     (Kind::SlidesUser, |start| slides::probe_lock(start).map(Found::Sign)),
     (Kind::Link, |start| ole::probe_link(start).map(Found::Sign)),
-    (Kind::Native, |start| {
-        let len = start.le32()?;
-        PackageHeader::parse(start).map(|_| Found::Package(len))
-    }),
+    (Kind::Native, |start| ole::probe_package(start).map(Found::Package)),
     (Kind::File, |start| Carried::of(start.take(8)?).map(Found::File)),
 ];
 

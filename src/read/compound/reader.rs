@@ -99,7 +99,7 @@ struct Sifter {
 
 impl Sifter {
     fn new(header: Header, sweeps: bool) -> Self {
-        let (sieve, sweep) = (Sieve::new(&header), sweeps.then(|| Sweep::new(None, 0)));
+        let (sieve, sweep) = (Sieve::new(&header), sweeps.then(|| Sweep::new(None)));
         Self { header, backlog: Backlog::default(), offset: 0, sieve, sweep, marks: Marks::default() }
     }
 

@@ -101,7 +101,16 @@ impl Entry {
     #[inline]
     pub(super) fn is_typical(bytes: &[u8]) -> bool {
         let Some([len @ 4..=64, 0, 1 | 2 | 5, 0 | 1]) = bytes.array(64) else { return false };
-        let end = usize::from(len) - 2;
-        end % 2 == 0 && bytes.le16(end) == Some(0) && bytes.le16(end - 2) != Some(0) && bytes.le16(0) != Some(0)
+        let (name, end) = bytes.upto(len.into()).split_at(usize::from(len) - 2);
+        let is_link = |id: u32| id < 1 << 20 || id == u32::MAX;
+        let is_terminated = end == [0, 0] && matches!(name.as_chunks::<2>(), (units, []) if !units.contains(&[0, 0]));
+        is_terminated && links(bytes.upto(80).after(68)).all(is_link)
+    }
+
+    /// Whether a sector starts with a typical entry, and has nothing but such entries and unused ones.
+    #[inline]
+    pub(super) fn fill(sector: &[u8]) -> bool {
+        Self::is_typical(sector)
+            && sector.chunks_exact(Self::LEN).all(|slot| slot.has(66, b"\0") || Self::is_typical(slot))
     }
 }

@@ -72,7 +72,7 @@ impl Sieve {
             self.keep_table(number, sector, is_table);
         }
         let mut slots = sector.chunks_exact(Entry::LEN);
-        let is_directory = number == self.first_of_directory || Entry::is_typical(sector);
+        let is_directory = number == self.first_of_directory || Entry::fill(sector);
         if (is_directory || slots.any(Entry::is_typical))
             && self.directory.len() * (sector.len() / Entry::LEN) < MAX_ENTRIES
         {

@@ -14,11 +14,6 @@ pub(super) struct Stream {
 }
 
 impl Stream {
-    /// A stream that is all in one run.
-    pub(super) fn unbroken(len: u64) -> Self {
-        Self { runs: std::iter::once(0..len).collect() }
-    }
-
     /// `None` if there are too many runs.
     pub(super) fn push(&mut self, range: Range<u64>) -> Option<()> {
         match self.runs.last_mut() {
@@ -34,10 +29,6 @@ impl Stream {
 
     pub(super) fn start(&self) -> Option<u64> {
         self.runs.first().map(|run| run.start)
-    }
-
-    pub(super) fn len(&self) -> u64 {
-        self.runs.iter().map(|run| run.end - run.start).sum()
     }
 }
 

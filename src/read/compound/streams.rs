@@ -5,12 +5,13 @@ use super::layout::Sectors;
 use super::marks::Marks;
 use super::probes::{AT_START, Found, Kind};
 use super::record::{Entry, MINI_CUTOFF};
-use super::stream::{Kept, Stream};
+use super::stream::Kept;
 use super::sweep::Sweep;
 use crate::read::cursor::Cursor;
 use crate::read::event::{Event, Listener, Member, Place, Sign, Unread};
 use crate::read::office::biff::Workbook;
 use crate::read::office::ole::{PACKAGE_CLASSES, Package};
+use crate::read::office::slides::{Storage, StorageHeader};
 use crate::read::office::word::{Fib, Seekable};
 
 /// The storages and streams that are signs by their names (MS-OVBA 2.2, MS-OFFCRYPTO 2.3).
@@ -85,7 +86,7 @@ impl<S: Sectors> Streams<'_, S> {
         match self.data {
             Data::File(file) => self.read_kept(id, kind, Kept { file, stream: &stream }, must_be_read, listener),
             Data::Swept(marks) => {
-                if !marks.report(kind, &stream, &path, 0, listener) && must_be_read && self.is_whole {
+                if !marks.report(kind, &stream, &path, listener) && must_be_read && self.is_whole {
                     listener.unread(Unread::Object);
                 }
             }
@@ -106,11 +107,11 @@ impl<S: Sectors> Streams<'_, S> {
                 let mut workbook = Workbook::default();
                 kept.pieces(0).for_each(|piece| workbook.feed(piece, listener));
                 if !workbook.was_regular() {
-                    self.sweep(id, kind, kept, listener);
+                    sweep(kind, kept, listener);
                 }
             }
             (Kind::Word, _) if self.read_word(id, &head, kept, listener).is_some() => {}
-            (Kind::Word | Kind::Slides, _) => self.sweep(id, kind, kept, listener),
+            (Kind::Word | Kind::Slides, _) => sweep(kind, kept, listener),
             (Kind::Native, _) if found.is_some() || must_be_read => {
                 let mut package = Package::default();
                 kept.pieces(4).for_each(|piece| package.feed(piece, listener));
@@ -131,16 +132,22 @@ impl<S: Sectors> Streams<'_, S> {
         let table = self.directory.layout.locate(&sibling).ok()?;
         fib.read(&main, &Kept { stream: &table, ..main }, listener)
     }
-
-    /// For a stream whose records may lie anywhere.
-    fn sweep(&self, id: usize, kind: Kind, kept: Kept<'_>, listener: &mut dyn Listener) {
-        let first_key = (id as u64) << 32;
-        let mut sweep = Sweep::new(Some(kind), first_key);
-        kept.pieces(0).for_each(|piece| sweep.feed(piece, listener));
-        sweep.finish(listener).report(kind, &Stream::unbroken(kept.stream.len()), &self.path(id), first_key, listener);
-    }
 }
 
 fn sign_named(entry: &Entry) -> Option<Sign> {
     NAMES.iter().find(|(name, _)| entry.name.eq_ignore_ascii_case(name)).map(|&(_, sign)| sign)
+}
+
+/// For a stream whose records may lie anywhere, and inside each other.
+fn sweep(kind: Kind, kept: Kept<'_>, listener: &mut dyn Listener) {
+    let mut sweep = Sweep::new(Some(kind));
+    kept.pieces(0).for_each(|piece| sweep.feed(piece, listener));
+    for start in sweep.finish(listener).report_all(kind, listener) {
+        let header: Vec<u8> = kept.bytes(start + 1..start + StorageHeader::REACH).collect();
+        if let Some(header) = StorageHeader::probe(&mut Cursor::new(&header)) {
+            let mut storage = Storage::open(header, listener);
+            kept.pieces(start).for_each(|piece| _ = storage.feed(piece, listener));
+            listener.member(Member::Close);
+        }
+    }
 }

@@ -22,7 +22,6 @@ pub(super) struct Sweep {
 struct State {
     /// The one kind of stream that the bytes are known to be.
     only: Option<Kind>,
-    first_key: u64,
     position: u64,
     marks: Marks,
     presumed: Option<(Kind, Presumed)>,
@@ -49,10 +48,9 @@ enum Anchor {
 }
 
 impl Sweep {
-    /// What it presumes gets the keys from `first_key` on.
-    pub(super) fn new(only: Option<Kind>, first_key: u64) -> Self {
-        let state =
-            State { only, first_key, position: 0, marks: Marks::default(), presumed: None, outcomes: Vec::new() };
+    /// For bytes that are known to be one kind of stream, in its order, embedded files are only noted.
+    pub(super) fn new(only: Option<Kind>) -> Self {
+        let state = State { only, position: 0, marks: Marks::default(), presumed: None, outcomes: Vec::new() };
         Self { backlog: Backlog::default(), state }
     }
 
@@ -141,10 +139,9 @@ impl State {
     }
 
     fn presume(&mut self, kind: Kind, found: Found, position: u64, listener: &mut dyn Listener) {
-        if self.presumed.as_ref().is_none_or(|(_, presumed)| presumed.may_have_ended()) {
+        if self.only.is_none() && self.presumed.as_ref().is_none_or(|(_, presumed)| presumed.may_have_ended()) {
             self.close(listener);
-            self.presumed =
-                Presumed::open(found, position, self.first_key + position, listener).map(|presumed| (kind, presumed));
+            self.presumed = Presumed::open(found, position, listener).map(|presumed| (kind, presumed));
         }
     }
 

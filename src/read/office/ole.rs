@@ -44,15 +44,22 @@ fn moniker_locations(moniker: &[u8]) -> impl Iterator<Item = Location> {
     urls.chain(paths).map(|target: Vec<u8>| Location::of(&target))
 }
 
+/// The length of an `OLENativeStream` (2.3.6) that starts as the packager writes them, which other data does not.
+pub(in crate::read) fn probe_package(stream: &mut Cursor<'_>) -> Option<u32> {
+    let len = stream.le32()?;
+    let PackageHeader { label, source, .. } = PackageHeader::parse(stream)?;
+    (label.len() + source.len() > 4 && (stream.position()..1 << 30).contains(&(len as usize))).then_some(len)
+}
+
 /// How a package starts.
-pub(in crate::read) struct PackageHeader<'a> {
+struct PackageHeader<'a> {
     label: &'a [u8],
     source: &'a [u8],
     holds_file: bool,
 }
 
 impl<'a> PackageHeader<'a> {
-    pub(in crate::read) fn parse(fields: &mut Cursor<'a>) -> Option<Self> {
+    fn parse(fields: &mut Cursor<'a>) -> Option<Self> {
         const COMMAND: u16 = 1;
         const FILE: u16 = 3;
         fields.expect(b"\x02\0")?;

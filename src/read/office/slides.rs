@@ -33,6 +33,9 @@ pub(in crate::read) struct StorageHeader {
 }
 
 impl StorageHeader {
+    /// How far [`Self::probe`] looks, from the first byte of the record's type.
+    pub(in crate::read) const REACH: u64 = 12;
+
     /// From the second byte of the record's type on.
     pub(in crate::read) fn probe(record: &mut Cursor<'_>) -> Option<Self> {
         const COMPOUND: u32 = 0xE011_CFD0;

@@ -1,0 +1,45 @@
+//! Real documents and pictures, which must raise no alarm.
+
+use mimewise::{ActiveKind, Declared, Options};
+use serde_json::Value;
+
+use crate::cases::{check_all, classify_with, read, shared, text};
+
+/// The files that do have something, with the evidence.
+const ACTIVE: [(&str, ActiveKind); 1] = [
+    // Apache POI's `Password_Protected-np-hello.ppt`: its `CurrentUserAtom` has the token of an encrypted file.
+    ("86341837311f.ppt", ActiveKind::Encrypted),
+];
+
+/// Checks the files of these extensions, each after `change`.
+fn check(is_chosen: impl Fn(&str) -> bool, change: impl Fn(Vec<u8>) -> Vec<u8>) {
+    let manifest = String::from_utf8(read(shared("ordinary/manifest.tsv"))).unwrap();
+    let rows = manifest.lines().skip(1).filter(|line| is_chosen(line.split('\t').next().unwrap()));
+    let files: Vec<Value> = rows.map(|line| line.split('\t').take(2).collect()).collect();
+    assert!(!files.is_empty());
+    check_all(&files, |file| {
+        let name = text(&file[0]);
+        let mut options = Options::default();
+        options.accept = vec![name[name.rfind('.').unwrap()..].into()];
+        let content = change(read(shared("ordinary/files").join(name)));
+        let answer = classify_with(&content, Declared::new(text(&file[1])), options);
+        let expected = ACTIVE.iter().find(|(active, _)| *active == name).map(|&(_, kind)| kind);
+        let unexpected = answer.active_content.iter().find(|finding| Some(finding.kind) != expected).copied();
+        ((answer.verdict.accepted, unexpected), (Some(expected.is_none()), None))
+    });
+}
+
+#[test]
+#[ignore = "needs the ordinary files in ../shared"]
+fn every_ordinary_file_is_accepted_under_its_extension() {
+    check(|_| true, |content| content);
+}
+
+#[test]
+#[ignore = "needs the ordinary files in ../shared"]
+fn compound_files_are_accepted_when_they_are_too_large_to_keep() {
+    // In the first, records of embedded objects overlap. In the second, a jump falls just before the template's path.
+    const IN_DOUBT: [&str; 2] = ["9ffea08aeb31.ppt", "b51fc0b5ed6f.doc"];
+    let is_compound = |name: &str| [".doc", ".xls", ".ppt"].iter().any(|end| name.ends_with(end));
+    check(|name| is_compound(name) && !IN_DOUBT.contains(&name), |content| [content, vec![0; 300_000]].concat());
+}
