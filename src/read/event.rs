@@ -158,7 +158,7 @@ pub(crate) struct Allowance(u64);
 
 impl Allowance {
     const AT_START: u64 = 8 << 20;
-    const PER_BYTE: u64 = 100;
+    const PER_BYTE: u64 = 64;
 
     pub(crate) fn earn(&mut self, input_len: usize) {
         self.0 = self.0.saturating_add(Self::PER_BYTE * input_len as u64);

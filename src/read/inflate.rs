@@ -12,6 +12,11 @@ const WINDOW: usize = 32 * 1024;
 /// The most that is passed on at once, so that nothing behind has to hold more.
 const PIECE: usize = 8 * 1024;
 
+/// Whether two bytes are a header of zlib as writers make them (RFC 1950, 2.2).
+pub(super) fn is_zlib_header(header: u16) -> bool {
+    header & 0x8F20 == 0x0800 && header.is_multiple_of(31)
+}
+
 /// Why a stream is not decoded further.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stop {

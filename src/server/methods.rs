@@ -31,8 +31,10 @@ pub struct Method {
 }
 
 const KIB: u64 = 1024;
-/// What a classifier holds for all but rare containers.
+/// What a classifier holds whatever it reads.
 const CLASSIFIER: u64 = 64 * KIB;
+/// The most that it keeps besides of a document that has passed, such as a compound file's sectors.
+const KEPT: u64 = 448 * KIB;
 
 const fn method(service: Service, name: &'static str, shape: Shape, per_byte: u64, fixed: u64) -> Method {
     Method { service, name, shape, per_byte, fixed }
@@ -70,7 +72,8 @@ impl Method {
     pub fn memory(&self, len: u64, earlier: u64) -> u64 {
         // The client of a long upload keeps its window full whenever the server lags.
         let window = if earlier >= CLASSIFIER { STREAM_WINDOW.into() } else { 0 };
-        len * self.per_byte + self.fixed + window
+        let kept = if self.shape == Shape::ClientStream { earlier.min(KEPT) } else { 0 };
+        len * self.per_byte + self.fixed + window + kept
     }
 }
 

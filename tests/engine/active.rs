@@ -78,6 +78,14 @@ fn findings_stop_at_a_hundred_and_the_rest_are_counted() {
 }
 
 #[test]
-fn an_object_stream_past_the_cap_is_taken_to_hold_actions() {
-    assert_eq!(kinds(object_stream(&vec![b' '; 20 << 20]), ""), [PdfAction]);
+fn a_few_letters_further_in_do_not_outrank_a_program() {
+    let marked =
+        |start: &[u8], offset: usize, mark: &[u8]| [start, &vec![0; offset - start.len()], mark, &[0; 99]].concat();
+    for content in [marked(b"\x7FELF\x02\x01\x01", 128, b"DICM"), marked(b"MZ\x90\0\x03", 257, b"ustar\x0000")] {
+        assert_eq!(kinds(&content, ""), [Executable]);
+    }
+    assert_eq!(
+        classify(marked(b"MZ_report.txt", 257, b"ustar\x0000"), "").detected.format.essence(),
+        "application/x-tar"
+    );
 }

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use base64::Engine;
-use mimewise::{Classification, Classifier, Declared, Options};
+use mimewise::{ActiveKind, Classification, Classifier, Declared, Options};
+use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
 
 pub fn shared(path: &str) -> PathBuf {
@@ -57,4 +58,25 @@ pub fn check_all<T: PartialEq + std::fmt::Debug>(cases: &[Value], answer: impl F
     let failures: Vec<_> =
         answers.map(|(case, (actual, _))| format!("{actual:?} for {:.250}", case.to_string())).collect();
     assert!(failures.is_empty(), "{} of {} failed:\n{}", failures.len(), cases.len(), failures.join("\n"));
+}
+
+/// The kinds of active content, each once.
+pub fn kinds_in(content: impl AsRef<[u8]>) -> Vec<ActiveKind> {
+    let mut kinds: Vec<_> = classify(content, "").active_content.iter().map(|finding| finding.kind).collect();
+    kinds.sort_by_key(|&kind| kind as u8);
+    kinds.dedup();
+    kinds
+}
+
+/// Fails with the place of every case that does not have just these kinds.
+#[track_caller]
+pub fn check_kinds<C: AsRef<[u8]>>(expected: &[ActiveKind], cases: impl IntoIterator<Item = C>) {
+    let wrong = cases.into_iter().enumerate().filter(|(_, content)| kinds_in(content) != expected);
+    let wrong: Vec<_> = wrong.map(|(place, content)| (place, classify(content, "").active_content.to_vec())).collect();
+    assert!(wrong.is_empty(), "not {expected:?}: {wrong:#?}");
+}
+
+/// Settings for a property test that tries the same cases on every run.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }

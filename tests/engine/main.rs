@@ -2,16 +2,21 @@
 
 mod active;
 mod build;
+mod carried;
 mod cases;
 mod catalog;
+mod compound;
 mod containers;
 mod corpus;
 mod documents;
 mod field_cases;
 mod html;
 mod multipart;
+mod office;
 mod ordinary;
+mod packages;
 mod partial;
+mod pdf;
 mod properties;
 mod recordings;
 mod text;

@@ -5,10 +5,9 @@ use std::sync::LazyLock;
 use mimewise::{Classifier, Declared, HtmlOptions, Inspection, MimeType, Options};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::{Config, RngSeed};
 
 use crate::build::{PAGE, SCRIPTED_SVG, compound, docm, object_stream};
-use crate::cases::{classify_with, read};
+use crate::cases::{classify_with, read, seeded};
 
 static SEEDS: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
     let mut paths: Vec<_> =
@@ -54,7 +53,7 @@ const DOCUMENT: &[&str] = &[
 ];
 
 proptest! {
-    #![proptest_config(Config { cases: 1500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(seeded(1500))]
 
     #[test]
     fn a_serialized_type_parses_to_itself(parameters in strings_of(HEADER)) {

@@ -2,7 +2,7 @@
 
 use mimewise::MimeType;
 use mimewise_benches::best_of;
-use mimewise_benches::worst::CASES;
+use mimewise_benches::worst;
 use peak_alloc::PeakAlloc;
 
 #[global_allocator]
@@ -24,8 +24,8 @@ fn main() -> anyhow::Result<()> {
     anyhow::ensure!(peak_bytes(parse) == 0, "parsing a lower-case value allocates");
     println!("parsing a lower-case value allocates nothing");
     println!("{:<26} {:>9} {:>7} {:>9}", "input", "ns a byte", "x at 10", "peak KiB");
-    for case in CASES {
-        let size = if case.streams { SIZE } else { SIZE / 8 };
+    for case in worst::cases() {
+        let size = if case.levels > 0 { SIZE } else { SIZE / 8 };
         let [small, large] = [size, 10 * size].map(case.build);
         let [short, long] = [&small, &large].map(|input| best_of(3, || (case.run)(input)));
         let peak = peak_bytes(|| (case.run)(&large));
@@ -36,7 +36,8 @@ fn main() -> anyhow::Result<()> {
             long / short,
             peak / 1024
         );
-        anyhow::ensure!(!case.streams || peak <= CLASSIFIER_BYTES, "a classifier held more than 512 KiB");
+        anyhow::ensure!(long / short < 30.0, "time grows faster than the input");
+        anyhow::ensure!(case.levels == 0 || peak <= case.levels * CLASSIFIER_BYTES, "a level held more than 512 KiB");
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use crate::bytes::Bytes;
 use crate::read::backlog::take_counted;
 use crate::read::cursor::Cursor;
 use crate::read::event::{Listener, Member, Sign, Unread};
-use crate::read::inflate::{Inflater, Stop};
+use crate::read::inflate::{Inflater, Stop, is_zlib_header};
 
 /// A `VBAInfoAtom` (2.4.11) that says there are macros, from the byte after its type on.
 pub(in crate::read) fn probe_macros(record: &mut Cursor<'_>) -> Option<Sign> {
@@ -44,8 +44,7 @@ impl StorageHeader {
         if record.le32()? == COMPOUND {
             return Some(Self { before: 6, len, is_compressed: false });
         }
-        let zlib = record.le16()?.swap_bytes();
-        (zlib & 0x8F20 == 0x0800 && zlib % 31 == 0).then_some(Self { before: 10, len: len - 4, is_compressed: true })
+        is_zlib_header(record.le16()?.swap_bytes()).then_some(Self { before: 10, len: len - 4, is_compressed: true })
     }
 }
 

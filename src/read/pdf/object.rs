@@ -6,11 +6,11 @@ use super::header::Id;
 use super::lexer::{Lexer, Token};
 use super::parser::Parser;
 use super::stream::{Decoder, Plan, Role};
-use super::vault::{Kept, OVERHEAD, Vault};
+use super::vault::{Kept, Stored, Vault};
 use crate::bytes::Bytes;
 use crate::read::backlog::{Backlog, take_counted};
 use crate::read::event::{Event, Listener};
-use crate::read::inflate::Stop;
+use crate::read::inflate::{Stop, is_zlib_header};
 use crate::read::search::words;
 
 words! {
@@ -114,7 +114,7 @@ pub(super) struct Stream {
     decoder: Option<Decoder>,
     is_decrypted: bool,
     /// The data as it is stored, while it may be needed again.
-    copy: Option<Vec<u8>>,
+    copy: Option<Stored>,
 }
 
 impl Stream {
@@ -122,7 +122,7 @@ impl Stream {
         let Document { shared, vault, decoders } = document;
         let decoder = (*decoders < MAX_DECODERS).then(|| Decoder::new(&plan, vault.key())).flatten();
         *decoders += usize::from(decoder.is_some());
-        let copy = (vault.awaits_key() && vault.reserve(plan.role, OVERHEAD, shared)).then(Vec::new);
+        let copy = vault.start(plan.role, shared);
         Self {
             plan,
             progress: Progress::Keyword,
@@ -189,23 +189,15 @@ impl Stream {
 
     fn read(&mut self, data: &[u8], Document { shared, vault, .. }: &mut Document, listener: &mut dyn Listener) {
         self.decoder.iter_mut().for_each(|decoder| decoder.feed(data, shared, listener));
-        // What decompresses as it stands is not encrypted, or else it is reported as not read.
-        let stop = self.decoder.as_ref().and_then(Decoder::stop);
-        let is_plain = self.plan.role == Role::Unstated
-            && self.plan.is_filtered()
-            && matches!(stop, Some(Stop::Enough | Stop::Ended));
-        if let Some(copy) = &mut self.copy {
-            if !is_plain && vault.reserve(self.plan.role, data.len(), shared) {
-                copy.reserve_exact(if copy.capacity() - copy.len() < data.len() {
-                    data.len().max(copy.len() / 4)
-                } else {
-                    0
-                });
-                copy.extend_from_slice(data);
-            } else {
-                vault.release(copy);
-                self.copy = None;
-            }
+        let Some(mut copy) = self.copy.take() else { return };
+        // What inflates as it stands is not encrypted, or else it is reported as not read.
+        let has_inflated = self.decoder.as_ref().and_then(Decoder::stop) == Some(Stop::Enough)
+            && copy.first().unwrap_or(data).be16(0).is_some_and(is_zlib_header);
+        let is_needed = self.plan.role != Role::Unstated || !has_inflated;
+        if is_needed && vault.extend(&mut copy, self.plan.role, data, shared) {
+            self.copy = Some(copy);
+        } else {
+            vault.release(&copy);
         }
     }
 

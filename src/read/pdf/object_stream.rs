@@ -7,8 +7,8 @@ use crate::bytes::Bytes;
 use crate::read::backlog::take_counted;
 use crate::read::event::Listener;
 
-/// 48 KiB of offsets.
-const MAX_OBJECTS: usize = 6 * 1024;
+/// 64 KiB of offsets.
+const MAX_OBJECTS: usize = 8 * 1024;
 
 pub(super) struct ObjectStream {
     first: u64,

@@ -54,10 +54,6 @@ impl Plan {
     pub(super) fn holds_objects(&self) -> bool {
         matches!(self.role, Role::Objects(..))
     }
-
-    pub(super) fn is_filtered(&self) -> bool {
-        self.filters.as_ref().is_none_or(|filters| !filters.is_empty())
-    }
 }
 
 pub(super) struct Decoder {
@@ -98,10 +94,8 @@ impl Decoder {
     }
 
     pub(super) fn feed(&mut self, bytes: &[u8], shared: &mut Shared, listener: &mut dyn Listener) {
-        for piece in bytes.chunks(crate::bytes::BLOCK) {
-            let text = self.decryptor.as_mut().filter(|_| self.stop.is_none()).map(|decryptor| decryptor.feed(piece));
-            self.decode(text.as_deref().unwrap_or(piece), shared, listener);
-        }
+        let text = self.decryptor.as_mut().filter(|_| self.stop.is_none()).map(|decryptor| decryptor.feed(bytes));
+        self.decode(text.as_deref().unwrap_or(bytes), shared, listener);
     }
 
     /// `is_at_end` if the data is known to end here.

@@ -9,14 +9,30 @@ use super::word::Word;
 use crate::read::event::{Listener, Sign, Unread};
 
 /// How many bytes are kept, and how many of them for streams that do not say what they are.
-const ROOM: usize = 192 * 1024;
+const ROOM: usize = 160 * 1024;
 const ROOM_FOR_UNSTATED: usize = 96 * 1024;
 const MAX_DICTIONARIES: usize = 4;
+
+/// What keeping a stream costs besides its data, and what each piece of it does.
+const STREAM_COST: usize = 2 * size_of::<Kept>() + 4 * size_of::<Box<[u8]>>();
+const PIECE_COST: usize = 2 * size_of::<Box<[u8]>>();
+
+/// A stream's data in the pieces in which it came, so that it never has to be moved.
+pub(super) struct Stored {
+    pieces: Vec<Box<[u8]>>,
+    cost: usize,
+}
+
+impl Stored {
+    pub(super) fn first(&self) -> Option<&[u8]> {
+        self.pieces.first().map(AsRef::as_ref)
+    }
+}
 
 /// A stream as it is stored, with how far it could be read like that.
 pub(super) struct Kept {
     pub(super) plan: Plan,
-    pub(super) data: Vec<u8>,
+    pub(super) data: Stored,
     pub(super) reading: Reading,
 }
 
@@ -55,10 +71,6 @@ impl Vault {
     /// The key, once it is known and streams need it.
     pub(super) fn key(&self) -> Option<&Key> {
         if let Lock::Open(_, key) = &self.lock { Some(key).filter(|key| !key.leaves_streams()) } else { None }
-    }
-
-    pub(super) fn awaits_key(&self) -> bool {
-        matches!(self.lock, Lock::Unseen | Lock::Awaited(_))
     }
 
     pub(super) fn is_shut(&self) -> bool {
@@ -110,12 +122,28 @@ impl Vault {
         };
     }
 
-    /// Takes room for `len` more bytes of a stream, if there is any.
-    pub(super) fn reserve(&mut self, role: Role, len: usize, shared: &mut Shared) -> bool {
+    /// Starts to keep a stream, unless the key is known or there is no room.
+    pub(super) fn start(&mut self, role: Role, shared: &mut Shared) -> Option<Stored> {
+        let is_kept = matches!(self.lock, Lock::Unseen | Lock::Awaited(_)) && self.reserve(role, STREAM_COST, shared);
+        is_kept.then(|| Stored { pieces: Vec::new(), cost: STREAM_COST })
+    }
+
+    /// Returns whether there was room.
+    pub(super) fn extend(&mut self, stored: &mut Stored, role: Role, data: &[u8], shared: &mut Shared) -> bool {
+        let cost = PIECE_COST + data.len();
+        let fits = self.reserve(role, cost, shared);
+        if fits {
+            stored.pieces.push(data.into());
+            stored.cost += cost;
+        }
+        fits
+    }
+
+    fn reserve(&mut self, role: Role, len: usize, shared: &mut Shared) -> bool {
         let room = if role == Role::Unstated { ROOM_FOR_UNSTATED } else { ROOM };
         if self.used + len > room && role != Role::Unstated {
             for kept in self.kept.extract_if(.., |kept| kept.plan.role == Role::Unstated) {
-                self.used -= cost(&kept.data);
+                self.used -= kept.data.cost;
                 shared.uses.was_read(kept.plan.number(), kept.reading, false);
             }
         }
@@ -125,12 +153,11 @@ impl Vault {
     }
 
     /// Gives back what was reserved for data that is not kept after all.
-    pub(super) fn release(&mut self, data: &[u8]) {
-        self.used -= cost(data);
+    pub(super) fn release(&mut self, data: &Stored) {
+        self.used -= data.cost;
     }
 
-    pub(super) fn keep(&mut self, mut kept: Kept) {
-        kept.data.shrink_to_fit();
+    pub(super) fn keep(&mut self, kept: Kept) {
         self.kept.push(kept);
     }
 
@@ -152,7 +179,7 @@ impl Vault {
             let is_encrypted = self.key().is_some();
             if is_encrypted {
                 reading = Decoder::new(&plan, self.key()).map_or(Reading::Not, |mut decoder| {
-                    decoder.feed(&data, &mut shared, listener);
+                    data.pieces.iter().for_each(|piece| decoder.feed(piece, &mut shared, listener));
                     decoder.finish(true, &mut shared, listener)
                 });
             }
@@ -166,13 +193,6 @@ impl Vault {
         }
         shared.uses.finish(is_encrypted, is_whole, listener);
     }
-}
-
-/// What keeping a stream costs besides its data.
-pub(super) const OVERHEAD: usize = 2 * size_of::<Kept>();
-
-fn cost(data: &[u8]) -> usize {
-    OVERHEAD + data.len()
 }
 
 fn encryption_of<'a>(trailer: &'a Trailer, dictionaries: &'a [(u32, Encryption)]) -> Option<&'a Encryption> {

@@ -71,3 +71,24 @@ pub async fn stream(channel: &Channel, sample: &Sample, len: usize) -> anyhow::R
     );
     Ok(())
 }
+
+/// Streams each file `rounds` times in messages of 64 KiB, four calls at a time.
+pub async fn stream_each(channel: &Channel, label: &str, files: &[Bytes], rounds: usize) -> anyhow::Result<()> {
+    const CALLERS: usize = 4;
+    let caller = async |first: usize| {
+        for file in files.iter().cycle().take(rounds * files.len()).skip(first).step_by(CALLERS) {
+            let message = |start: usize| SniffStreamRequest {
+                content: file.slice(start..file.len().min(start + CHUNK)),
+                declared: (start == 0).then(|| Declared { content_type: vec![label.into()], ..Declared::default() }),
+                ..Default::default()
+            };
+            let messages: Vec<_> = (0..file.len()).step_by(CHUNK).map(message).collect();
+            let reply =
+                MimeServiceClient::new(channel.clone()).sniff_stream(futures_util::stream::iter(messages)).await?;
+            let answer = reply.into_inner().classification;
+            anyhow::ensure!(answer.is_some_and(|answer| answer.size == file.len() as u64), "a wrong size");
+        }
+        Ok(())
+    };
+    futures_util::future::try_join_all((0..CALLERS).map(caller)).await.map(drop)
+}

@@ -1,4 +1,6 @@
-//! A tonic server with default settings that only counts the bytes.
+//! A tonic server with default settings that only counts the bytes. Of a DOCX it also inflates the XML parts.
+
+use std::io::{Cursor, Read};
 
 use tonic::transport::server::{Server, TcpIncoming};
 use tonic::{Request, Response, Status, Streaming};
@@ -11,10 +13,27 @@ mod proto {
 use proto::mime_service_server::{MimeService, MimeServiceServer};
 use proto::{Classification, SniffRequest, SniffResponse, SniffStreamRequest, SniffStreamResponse};
 
+pub const DOCX: &str = "application/vnd.openxmlformats-officedocument.wordprocessingml.document";
+
 struct Counter;
 
 fn counted(size: usize) -> Classification {
     Classification { size: size as u64, ..Classification::default() }
+}
+
+/// Uses the same inflater as mimewise. Returns how many bytes came out.
+fn inflate_xml(package: &[u8]) -> anyhow::Result<usize> {
+    let (mut archive, mut total) = (zip::ZipArchive::new(Cursor::new(package))?, 0);
+    for index in 0..archive.len() {
+        let mut entry = archive.by_index_raw(index)?;
+        let is_xml = entry.name_raw().ends_with(b".xml") || entry.name_raw().ends_with(b".rels");
+        if is_xml && entry.compression() != zip::CompressionMethod::Stored {
+            let mut packed = Vec::new();
+            entry.read_to_end(&mut packed)?;
+            total += miniz_oxide::inflate::decompress_to_vec(&packed).map_or(0, |part| part.len());
+        }
+    }
+    Ok(total)
 }
 
 #[tonic::async_trait]
@@ -28,8 +47,18 @@ impl MimeService for Counter {
         request: Request<Streaming<SniffStreamRequest>>,
     ) -> Result<Response<SniffStreamResponse>, Status> {
         let (mut messages, mut size) = (request.into_inner(), 0);
+        let mut package: Option<Vec<u8>> = None;
         while let Some(message) = messages.message().await? {
             size += message.content.len();
+            if message.declared.is_some_and(|declared| declared.content_type == [DOCX]) {
+                package = Some(Vec::new());
+            }
+            if let Some(package) = &mut package {
+                package.extend_from_slice(&message.content);
+            }
+        }
+        if let Some(package) = package {
+            std::hint::black_box(inflate_xml(&package).map_err(|error| Status::invalid_argument(error.to_string()))?);
         }
         Ok(Response::new(SniffStreamResponse { classification: Some(counted(size)) }))
     }

@@ -1,0 +1,117 @@
+//! The worst input that we can build for each reader of archives and documents.
+
+use std::io::{Cursor, Write};
+
+use miniz_oxide::deflate::{compress_to_vec, compress_to_vec_zlib};
+
+use super::case::{Case, classify, numbered, repeat};
+
+const PDF: &[u8] = b"%PDF-1.7\n";
+const BOF: &[u8] = b"\x09\x08\x08\0\0\x06\x05\0\0\0\0\0";
+const FLAT: &str = "<o:document xmlns:o='urn:oasis:names:tc:opendocument:xmlns:office:1.0'>";
+
+fn le32(len: usize) -> [u8; 4] {
+    u32::try_from(len).unwrap_or(u32::MAX).to_le_bytes()
+}
+
+fn entry(name: &str, method: u8, data: &[u8]) -> Vec<u8> {
+    let (size, name_len) = (le32(data.len()), le32(name.len()));
+    [&b"PK\x03\x04\x14\0\0\0"[..], &[method], &[0; 9], &size, &size, &name_len, name.as_bytes(), data].concat()
+}
+
+/// Parts of 8 MiB, each of one unit again and again.
+fn bombs(unit: &[u8], len: usize) -> Vec<u8> {
+    let bomb = entry("[Content_Types].xml", 8, &compress_to_vec(&repeat(b"<a>", unit, 8 << 20), 6));
+    repeat(b"", &bomb, len)
+}
+
+/// The longest headers, after as many entries as are kept track of.
+fn long_headers(len: usize) -> Vec<u8> {
+    let header = [&b"PK\x03\x04"[..], &[0; 22], &[0xFF; 4], &vec![b'a'; 2 * 0xFFFF]].concat();
+    repeat(&entry("a", 8, b"\x03\0").repeat(17_000), &header, len)
+}
+
+fn compound(streams: &[(&str, &[u8])]) -> Vec<u8> {
+    let build = || {
+        let mut file = cfb::CompoundFile::create_with_version(cfb::Version::V3, Cursor::new(Vec::new()))?;
+        streams.iter().try_for_each(|(name, content)| file.create_stream(name)?.write_all(content))?;
+        std::io::Result::Ok(file.into_inner().into_inner())
+    };
+    build().expect("writing to memory cannot fail")
+}
+
+/// After a header, entries that each claim the whole file, between sectors of a table with no two links in a row.
+fn false_directory(len: usize) -> Vec<u8> {
+    let mut entry = vec![0; 128];
+    entry[..8].copy_from_slice(b"B\0o\0o\0k\0");
+    (entry[64], entry[66], entry[123]) = (10, 2, 0x7F);
+    let table = [0xFFFF_FFFE, u32::MAX].map(u32::to_le_bytes).concat().repeat(64);
+    repeat(&compound(&[])[..512], &[entry.repeat(4), table].concat(), len)
+}
+
+fn slide_object(storage: &[u8]) -> Vec<u8> {
+    let packed = compress_to_vec_zlib(storage, 6);
+    [&b"\x10\0\x11\x10"[..], &le32(packed.len() + 4), &le32(storage.len()), &packed].concat()
+}
+
+/// Presentations inside each other, each nearly too large to keep.
+fn nested_slides(len: usize) -> Vec<u8> {
+    let wrap =
+        |inner: Vec<u8>| compound(&[("PowerPoint Document", &slide_object(&inner)), ("Pictures", &vec![1; 240_000])]);
+    let deep = (0..5).fold(compound(&[]), |inner, _| wrap(inner));
+    compound(&[("PowerPoint Document", &repeat(b"", &slide_object(&deep), len))])
+}
+
+fn object_stream(filters: &str, data: &[u8]) -> Vec<u8> {
+    let start = format!("1 0 obj<</First 4/N 1/Filter[{filters}]/Length {}>>stream\n", data.len());
+    [start.as_bytes(), data, b"\nendstream\n"].concat()
+}
+
+fn pdf_bombs(len: usize) -> Vec<u8> {
+    let twice = compress_to_vec_zlib(&compress_to_vec_zlib(&repeat(b"2 0 <<", b"/S/S", 8 << 20), 6), 6);
+    repeat(PDF, &object_stream("/Fl/Fl", &twice), len)
+}
+
+/// Each needs the slowest kind of key to be worked out.
+fn pdf_keys(len: usize) -> Vec<u8> {
+    let unit = |n| format!("trailer<</Encrypt<</Filter/Standard/V 5/R 6/U({n:048})/UE({n:032})>>>>\n");
+    numbered("%PDF-1.7\n", unit, len)
+}
+
+/// Streams that overlap, with the longest index, while the room for those that may be encrypted is full.
+fn pdf_overlaps(len: usize) -> Vec<u8> {
+    let index = compress_to_vec_zlib(&compress_to_vec_zlib(&b"1 1 ".repeat(8000), 0), 0);
+    let open = [&b"1 0 obj<</First 999999/Filter[/Fl/Fl]>>stream\n"[..], &index[..30_000]].concat();
+    repeat(&[PDF, &object_stream("", &vec![b' '; 100_000])].concat(), &open, len)
+}
+
+const fn case(name: &'static str, levels: usize, build: fn(usize) -> Vec<u8>) -> Case {
+    Case { name, build, run: classify, levels }
+}
+
+pub const CASES: &[Case] = &[
+    case("ZIP entries", 1, |len| repeat(b"", &entry("a", 0, b""), len)),
+    case("ZIP of long headers", 1, long_headers),
+    case("ZIP of false signatures", 1, |len| repeat(b"PK\x03\x04\x14\0\x08\0", b"PK\x01\x02", len)),
+    case("ZIP end records", 1, |len| repeat(b"", b"PK\x05\x06\0\0\0\0", len)),
+    case("ZIP of members", 2, |len| repeat(b"", &entry("a", 0, b"%PDF-1.7"), len)),
+    case("bombs of tags", 1, |len| bombs(b"<a/>", len)),
+    case("bombs of types", 1, |len| bombs(b"<Override PartName='a.b' ContentType='c'/>", len)),
+    case("bombs of fields", 1, |len| bombs(b"<fldChar fldCharType='begin'/><t>LINK a b</t>", len)),
+    case("flat document of files", 2, |len| repeat(FLAT.as_bytes(), b"<binary-data>UEsDBA</binary-data>", len)),
+    case("compound directory", 1, false_directory),
+    case("compound of fields", 1, |len| compound(&[("WordDocument", &repeat(b"", b"\x13LINK a b c d e f g h", len))])),
+    case("compound of objects", 2, |len| compound(&[("PowerPoint Document", &repeat(b"", &slide_object(b"a"), len))])),
+    case("compounds in compounds", 5, nested_slides),
+    case("bare workbook of sheets", 1, |len| repeat(BOF, &[b"\x85\0\x06\0\x01\0\0\0\0\0", BOF].concat(), len)),
+    case("RTF fields", 1, |len| repeat(br"{\rtf1", br"{\fldinst LINK \'41", len)),
+    case("RTF objects", 2, |len| {
+        repeat(br"{\rtf1", br"{\objdata 010500000200000000000000000000000000000004000000504b0304}", len)
+    }),
+    case("PDF bombs", 1, pdf_bombs),
+    case("PDF objects left open", 1, |len| repeat(PDF, b"1 0 obj<</a[", len)),
+    case("PDF streams", 1, |len| repeat(PDF, b"1 0 obj<</Filter/Fl>>stream\nx\x9C\x03\0endstream\n", len)),
+    case("PDF streams that overlap", 1, pdf_overlaps),
+    case("PDF forms", 1, |len| numbered("%PDF-1.7\n", |n| format!("{n} 0 obj[(a){n} 0 R<</XFA {n} 0 R>>]\n"), len)),
+    case("PDF keys", 1, pdf_keys),
+];

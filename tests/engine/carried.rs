@@ -1,0 +1,135 @@
+//! The files and links that documents carry.
+
+use base64::Engine;
+use mimewise::ActiveKind::{Executable, External, Macro, PdfAction, Script};
+use mimewise::{Declared, Options};
+use proptest::prelude::*;
+
+use crate::build::{PNG, docm, docx, pdf};
+use crate::cases::{check_kinds, classify, classify_with, kinds_in, seeded};
+use crate::office::{PROGRAM, compound_of, docx_with, link, native, package, package_named, rtf_object, slide_object};
+
+fn rtf(body: &str) -> Vec<u8> {
+    format!(r"{{\rtf1\ansi {body}\par}}").into()
+}
+
+/// Each kind of document, with this package in it, and the path of the package's file.
+fn carriers(package: &[u8]) -> [(Vec<u8>, &'static str); 6] {
+    let object = compound_of(&[("\x01Ole10Native", native(package))]);
+    let digits = base64::prelude::BASE64_STANDARD.encode(&object);
+    let flat = format!(
+        "<p:package xmlns:p='http://schemas.microsoft.com/office/2006/xmlPackage'>\
+         <p:part p:name='/a.bin'><p:binaryData>{digits}</p:binaryData></p:part></p:package>"
+    );
+    [
+        (docx_with(&[("word/embeddings/a.bin", &object)]), "word/embeddings/a.bin/"),
+        (
+            compound_of(&[("WordDocument", vec![]), ("ObjectPool/_1/\x01Ole10Native", native(package))]),
+            "ObjectPool/_1/",
+        ),
+        (compound_of(&[("Workbook", vec![]), ("MBD1/\x01Ole10Native", native(package))]), "MBD1/"),
+        (compound_of(&[("PowerPoint Document", slide_object(&object))]), ""),
+        (rtf(&rtf_object("Package", package)), ""),
+        (flat.into(), "a.bin/"),
+    ]
+}
+
+#[test]
+fn a_packaged_file_is_judged_by_its_content_and_its_name_and_is_named_as_the_member() {
+    for (name, content, kind) in [
+        ("notes.txt", &b"words"[..], None),
+        ("picture.png", PNG, None),
+        ("letter.docx", &docx(), None),
+        ("notes.txt", PROGRAM, Some(Executable)),
+        ("notes.VBS. ", b"' nothing", Some(Executable)),
+        ("page.html", b"words <img src=a onerror=b>", Some(Script)),
+        ("form.pdf", &pdf("<</S/JavaScript/JS(a)>>"), Some(PdfAction)),
+    ] {
+        for (document, folder) in carriers(&package(name, content)) {
+            let found: Vec<_> = classify(document, "")
+                .active_content
+                .iter()
+                .map(|it| (it.kind, it.member().map(String::from)))
+                .collect();
+            assert_eq!(
+                found,
+                kind.map(|kind| (kind, Some(format!("{folder}{name}")))).as_slice(),
+                "{name} in {folder}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_name_that_windows_goes_by_counts_too() {
+    check_kinds(
+        &[Executable],
+        carriers(&package_named("notes.txt", "notes.bat", b"rem")).map(|(document, _)| document),
+    );
+}
+
+#[test]
+fn a_members_name_stays_out_of_the_reason_and_has_no_control_characters() {
+    let mut options = Options::default();
+    options.accept = vec![".docx".into()];
+    let name = format!("{}\x1B[2Jsecret", "é".repeat(300));
+    let answer = classify_with(&docx_with(&[(&name, PROGRAM)]), Declared::default(), options);
+    let member = answer.active_content[0].member().unwrap();
+    assert!(member.ends_with("é\u{FFFD}[2Jsecret") && member.len() <= 255);
+    assert!(answer.verdict.accepted == Some(false) && !answer.verdict.reason.contains("secret"));
+}
+
+#[test]
+fn an_embedded_document_with_macros_is_found_down_to_the_deepest_level() {
+    let nested = |depth| (0..depth).fold(docm(), |inner, _| docx_with(&[("a", &inner)]));
+    let findings = |depth| classify(nested(depth), "").active_content;
+    assert_eq!((findings(4)[0].kind, findings(4)[0].member()), (Macro, Some("a/a/a/a/word/vbaProject.bin")));
+    assert!(findings(5)[0].kind == Executable && findings(5)[0].detail.contains("too deep"));
+}
+
+#[test]
+fn rtf_loads_templates_objects_and_commands() {
+    let field = |instruction: &str| rtf(&format!(r"{{\field{{\*\fldinst {instruction}}}{{\fldrslt DDE a b}}}}"));
+    check_kinds(
+        &[External],
+        [
+            rtf(r"{\*\template https://example.com/a.dot}"),
+            rtf(r"{\*\template \u104?\'74tp://example.com/a.dot}"),
+            field(r"{\b DD}{\*\unknown x}EAUTO a b"),
+            rtf(&rtf_object("OLE2Link", &compound_of(&[("\x01Ole", link("https://example.com/a"))]))),
+        ],
+    );
+    check_kinds(
+        &[],
+        [
+            rtf(r"{\*\template C:\\Templates\\a.dot} DDEAUTO a b \\objdata 00"),
+            field(r#"HYPERLINK "https://example.com/""#),
+            rtf(&rtf_object("PBrush", b"BM a picture")),
+            rtf(r"{\pict\bin9 {\objdata}"),
+        ],
+    );
+}
+
+#[test]
+fn an_rtf_object_that_readers_would_decode_differently_is_not_passed() {
+    let object = rtf_object("Package", &package("a.txt", &[b'a'; 200]));
+    check_kinds(
+        &[Executable],
+        [
+            rtf(&object.replacen("6161", r"6\'6161", 1)),
+            rtf(&object.replacen("6161", r"61{\*\a 00}61", 1)),
+            rtf(r"{\objdata 0105000009000000000000000000000000000000}"),
+            rtf(&format!(r"\bin99999999999 {object}")),
+        ],
+    );
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn padding_that_moves_an_rtf_object_changes_no_finding(padding in 3600..4100usize, is_program: bool) {
+        let object = rtf_object("Package", &package("a.txt", if is_program { PROGRAM } else { b"words" }));
+        prop_assert_eq!(kinds_in(rtf(&("a".repeat(padding) + &object))), Vec::from_iter(is_program.then_some(Executable)));
+    }
+}

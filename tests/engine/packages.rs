@@ -1,0 +1,193 @@
+//! ZIP archives, and the Office and OpenDocument packages in them.
+
+use std::io::{Cursor, Write};
+
+use mimewise::ActiveKind::{self, Embedded, Executable, External, Macro};
+use proptest::prelude::*;
+use proptest::sample::Index;
+use zip::write::{SimpleFileOptions, ZipWriter};
+
+use crate::build::{DOCM, DOCX, content_types, docm, docx, noise, utf16, zip};
+use crate::cases::{check_kinds, classify, detect, kinds_in, seeded};
+use crate::office::{RELATIONSHIPS, docx_with, le32, relationship};
+
+const ODT: (&str, &[u8]) = ("mimetype", b"application/vnd.oasis.opendocument.text");
+const VBA: &str = "application/vnd.ms-office.vbaProject";
+
+fn stored(entries: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in entries {
+        writer
+            .start_file(*name, SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored))
+            .unwrap();
+        writer.write_all(content).unwrap();
+    }
+    writer.finish().unwrap().into_inner()
+}
+
+fn find_last(archive: &[u8], bytes: &[u8]) -> usize {
+    memchr::memmem::rfind(archive, bytes).unwrap()
+}
+
+/// The content of a part, with what is to be found in it.
+fn parts() -> Vec<(String, Option<ActiveKind>)> {
+    let link = |type_, target| String::from_utf8(relationship(type_, target)).unwrap();
+    let field =
+        |runs: &str| format!("<w:p><w:fldChar w:fldCharType='begin'/>{runs}<w:fldChar w:fldCharType='end'/></w:p>");
+    vec![
+        (link("attachedTemplate", "https://example.com/a.dotm"), Some(External)),
+        (link("attachedTemplate", "&#104;ttps://example.com/a.dotm"), Some(External)),
+        (link("attachedTemplate", r"file:///C:\Templates\a.dotx"), None),
+        (link("oleObject", "mhtml:https://example.com/a!b"), Some(External)),
+        (link("oleObject", r"file:///\\example\share\a.xlsx!Sheet1!R1C1"), None),
+        (link("frame", "https://example.com/"), Some(External)),
+        (link("hyperlink", "https://example.com/"), None),
+        (link("image", "https://example.com/a.png"), None),
+        (link("externalLinkPath", "https://example.com/a.xlsx"), None),
+        (link("xlMacrosheet", "a.xml"), Some(Macro)),
+        (format!("<a><!-- <Relationship Type='{RELATIONSHIPS}/vbaProject'/> --></a>"), None),
+        (field("<w:instrText> DD</w:instrText><w:r/><w:instrText><![CDATA[EAUTO]]> a b</w:instrText>"), Some(External)),
+        (field("<w:t>&#68;DE a b</w:t>"), Some(External)),
+        (field("<w:instrText>PAGE</w:instrText><w:fldChar w:fldCharType='separate'/><w:t>DDE a b</w:t>"), None),
+        ("<p><fldSimple instr=' DDE a b'/></p>".into(), Some(External)),
+        ("<externalLink><ddeLink ddeService='a'/></externalLink>".into(), Some(External)),
+        ("<c><f>a|'b'!c</f></c>".into(), Some(External)),
+        ("<c><f>'a|b'!A1&amp;&quot;|&quot;&amp;T[a|b]</f><v>a|b</v></c>".into(), None),
+        ("<x:macrosheet/>".into(), Some(Macro)),
+        ("<s:module s:language='StarBasic'>REM</s:module>".into(), Some(Macro)),
+        ("<a><s:event-listener x:href='vnd.sun.star.script:a'/></a>".into(), Some(Macro)),
+        ("<a><d:object x:href='./Object 1'/><d:a x:href='https://example.com/'/></a>".into(), None),
+        ("<a><d:floating-frame x:href='https://example.com/'/></a>".into(), Some(External)),
+    ]
+}
+
+#[test]
+fn a_part_is_read_in_any_encoding_and_under_any_name() {
+    for (xml, kind) in parts() {
+        let encodings = [
+            utf16(&format!("\u{feff}{xml}"), u16::to_le_bytes),
+            utf16(&xml, u16::to_be_bytes),
+            format!("\u{feff}{xml}").into(),
+        ];
+        for part in encodings {
+            assert_eq!(kinds_in(docx_with(&[("picture.png", &part)])), kind.as_slice(), "{xml}");
+            assert_eq!(kinds_in(stored(&[("a", &part), ODT])), kind.as_slice(), "{xml}");
+        }
+    }
+}
+
+#[test]
+fn a_flat_document_is_known_by_its_namespace_and_not_by_its_prefix() {
+    for (xml, kind) in parts() {
+        let inside = |namespace| format!("<?xml version='1.0'?><x:document xmlns:x='{namespace}'>{xml}</x:document>");
+        assert_eq!(kinds_in(inside("urn:oasis:names:tc:opendocument:xmlns:office:1.0")), kind.as_slice(), "{xml}");
+        assert_eq!(kinds_in(inside("urn:example")), [], "{xml}");
+    }
+}
+
+#[test]
+fn what_a_plain_archive_holds_is_no_finding() {
+    check_kinds(&[], [zip(&[("a.docm", &docm()), ("b.xml", b"<macrosheet/>"), ("Scripts/c.py", b"pass")])]);
+}
+
+#[test]
+fn a_part_has_the_role_of_its_type_and_not_of_its_name() {
+    let package = |types: &str, name| {
+        zip(&[(name, b"?"), ("[content_types].XML", &[types.as_bytes(), &content_types(DOCX)].concat())])
+    };
+    let default = format!("<Default Extension='BIN' ContentType='{VBA}'/>");
+    let overridden = format!("{default}<Override PartName='/vbaProject.bin' ContentType='image/png'/>");
+    check_kinds(&[Macro], [package(&default, "a.bin"), package("", "word/vbaProject.bin")]);
+    check_kinds(&[], [package(&default, "a.png"), package(&overridden, "vbaProject.bin")]);
+    assert_eq!(detect(package(&default, "a.bin")), DOCM);
+}
+
+#[test]
+fn a_charts_workbook_may_be_on_the_network() {
+    let link = relationship("oleObject", "https://example.com/a.xlsx");
+    let chart = "<Override PartName='/charts/a.xml' ContentType='application/vnd.openxmlformats-officedocument.drawingml.chart+xml'/>";
+    let package =
+        |name| zip(&[(name, &link), ("[Content_Types].xml", &[chart.as_bytes(), &content_types(DOCX)].concat())]);
+    assert_eq!(
+        ["charts/_rels/a.xml.rels", "charts/_rels/b.xml.rels"].map(|name| kinds_in(package(name))),
+        [vec![], vec![External]]
+    );
+}
+
+#[test]
+fn what_cannot_be_read_is_taken_for_macros_and_says_so() {
+    let types = content_types(DOCX);
+    let with = |part: &[u8]| stored(&[("[Content_Types].xml", &types), ("part.xml", part)]);
+    let patched = |mut archive: Vec<u8>, from: &[u8], distance: usize, bytes: &[u8]| {
+        let at = find_last(&archive, from) + distance;
+        archive[at..at + bytes.len()].copy_from_slice(bytes);
+        archive
+    };
+    let inner = stored(&[("part.xml", b"<macrosheet/>")]);
+    let hiding = with(&[b"?", &inner[..find_last(&inner, b"PK\x01\x02")]].concat());
+    let hidden = le32(find_last(&hiding, b"PK\x03\x04"));
+    let many: Vec<String> = (0..200).map(|n| format!("a.{n}")).collect();
+    for (place, archive) in [
+        patched(hiding, b"PK\x01\x02", 42, &hidden),
+        patched(with(b"<a/>"), b"PK\x01\x02", 46, b"else"),
+        patched(with(b"<a/>"), b"PK\x05\x06", 16, &le32(7)),
+        patched(patched(with(b"<a/>"), b"PK\x01\x02", 10, &[12]), b"PK\x03\x04", 8, &[12]),
+        with(b"<?xml version='1.0' encoding='utf-7'?><a/>"),
+        with(b"<!DOCTYPE a [<!ENTITY b 'c'>]><a>&b;</a>"),
+        docx_with(&[("a.xml/[0].piece", b"<a")]),
+        zip(&[("[Content_Types].xml", &types), ("a.xml", &vec![b' '; 20 << 20])]),
+        docx_with(&many.iter().map(|name| (name.as_str(), &b""[..])).collect::<Vec<_>>()),
+    ]
+    .iter()
+    .enumerate()
+    {
+        let findings = classify(archive, "").active_content;
+        assert!(findings.iter().any(|it| it.kind == Macro && it.detail.contains("not read")), "{place}: {findings:?}");
+    }
+}
+
+#[test]
+fn what_only_the_local_entries_or_only_the_directory_show_counts() {
+    let (plain, jar) = (zip(&[("META-INF/MANIFEST.XX", b"")]), zip(&[("META-INF/MANIFEST.MF", b"")]));
+    let directory = find_last(&jar, b"PK\x01\x02");
+    check_kinds(
+        &[Executable],
+        [[&plain[..directory], &jar[directory..]].concat(), [&jar[..directory], &plain[directory..]].concat()],
+    );
+}
+
+#[test]
+fn bytes_in_front_and_a_comment_of_any_length_change_nothing() {
+    for (mut archive, essence, kinds) in [(docx(), DOCX, vec![]), (docm(), DOCM, vec![Macro])] {
+        archive.splice(archive.len() - 2.., [0xFF; 2].into_iter().chain([b'c'; 0xFFFF]));
+        let late = [&[0; 16][..], &noise(9000), &archive].concat();
+        assert_eq!((detect(&late), kinds_in(&late)), (essence, kinds));
+    }
+}
+
+#[test]
+fn an_archive_that_hides_in_an_entry_or_behind_text_is_a_second_format() {
+    let outer = stored(&[("a", &[&b"?"[..], &docm()].concat())]);
+    check_kinds(
+        &[Embedded],
+        [outer[..find_last(&outer, b"PK\x01\x02")].to_vec(), ["words\n".repeat(900).as_bytes(), &docm()].concat()],
+    );
+}
+
+#[test]
+fn a_map_among_other_files_makes_no_kmz() {
+    assert_eq!(detect(zip(&[("report.pdf", b""), ("area.kml", b"")])), "application/zip");
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn padding_that_moves_a_record_changes_no_finding(before in 0..4200usize, inside in 0..9000usize, which: Index, is_stored: bool) {
+        let parts = parts();
+        let (xml, kind) = which.get(&parts);
+        let part = " ".repeat(inside) + xml;
+        let entries = [("a", &noise(before)[..]), ("b", part.as_bytes()), ("[Content_Types].xml", &content_types(DOCX))];
+        prop_assert_eq!(kinds_in(if is_stored { stored(&entries) } else { zip(&entries) }), kind.as_slice());
+    }
+}

@@ -1,0 +1,145 @@
+//! PDF's syntax, streams and forms. Encryption is tested with a real writer, in `tests/rewrite`.
+
+use mimewise::ActiveKind::{self, Encrypted, Macro, PdfAction};
+use miniz_oxide::deflate::compress_to_vec_zlib;
+use proptest::prelude::*;
+use proptest::sample::Index;
+
+use crate::build::{docm, docx, object_stream, pdf, zip};
+use crate::cases::{check_kinds, classify, kinds_in, seeded};
+
+const ACTION: &[u8] = b"2 0 <</S/JavaScript/JS(a)>>";
+const SCRIPT: &str = "<template><event><script>1</script></event></template>";
+
+/// Object `number`, to follow an open one.
+fn stream(number: u32, keys: &str, data: &[u8]) -> Vec<u8> {
+    let start = format!("\nendobj\n{number} 0 obj\n<<{keys}/Length {}>>\nstream\n", data.len());
+    [start.as_bytes(), data, b"\nendstream"].concat()
+}
+
+fn packed(number: u32, keys: &str, data: impl AsRef<[u8]>) -> Vec<u8> {
+    stream(number, &format!("{keys}/Filter/FlateDecode"), &compress_to_vec_zlib(data.as_ref(), 6))
+}
+
+fn objects(filters: &str, data: &[u8]) -> Vec<u8> {
+    stream(9, &format!("/Type/ObjStm/N 1/First 4{filters}"), data)
+}
+
+/// The content of a file, with what is to be found in it.
+fn bodies() -> Vec<(Vec<u8>, Option<ActiveKind>)> {
+    let form =
+        |value: &str, streams: &[Vec<u8>]| [format!("<</AcroForm<</XFA {value}>>>>").into(), streams.concat()].concat();
+    let attached = |file: &[u8]| [b"<</EF<</F 2 0 R>>>>".to_vec(), packed(2, "/Type/EmbeddedFile", file)].concat();
+    let action = Some(PdfAction);
+    vec![
+        (b"<</Title(/S/JavaScript /JS (a) \\) stream)/First 3 0 R>>".into(), None),
+        (b"<</A<2F532F4C61756E6368>% /S/Launch\n>>".into(), None),
+        (b"<</Font<</JS 4 0 R/Launch 5 0 R>>/Names<</JavaScript<</Names[]>>>>>>".into(), None),
+        (b"<</Type/StructElem/S/Launch/P 4 0 R/K[/S/Launch]>>".into(), None),
+        (packed(2, "", "BT (/S/JavaScript) Tj ET"), None),
+        (stream(2, "", b"<</S/Launch/F(a)>>"), None),
+        (b"<</A[<</#53/La#75nch/F(a)>>]>>".into(), action),
+        (b"<</S/Rendition/JS 4 0 R>>".into(), action),
+        (b"<</A 1 endobj /B /S /Launch /F (a)>>".into(), action),
+        ([&[b'['; 99][..], b"<</S/Launch>>"].concat(), action),
+        (b"(2 0 obj <</S/Launch/F(a)>>)".into(), action),
+        (b"% 2 0 obj <</S/Launch/F(a)>>".into(), action),
+        (stream(2, "/Subtype/Image", b"?3 0 %\n obj<</S/Launch/F(a)>>"), action),
+        (objects("", b"2 0 <</Title(/S/Launch)>>"), None),
+        (objects("", ACTION), action),
+        (packed(9, "/N 1/First 4", "2 0 /Launch"), action),
+        (
+            form("2 0 R", &[packed(2, "", "<template><script/><config><script><a>1</a></script></config></template>")]),
+            None,
+        ),
+        (form("2 0 R", &[packed(2, "", SCRIPT)]), action),
+        (form("3 0 R", &[b" endobj 3 0 obj[(a) 2 0 R]".into(), stream(2, "", SCRIPT.as_bytes())]), action),
+        (packed(2, "", SCRIPT), None),
+        (attached(&docx()), None),
+        (attached(&docm()), Some(Macro)),
+        (b"null endobj trailer <</Encrypt<</Filter/Other>>>>".into(), Some(Encrypted)),
+    ]
+}
+
+#[test]
+fn findings_come_from_the_grammar() {
+    for (body, kind) in bodies() {
+        assert_eq!(kinds_in(pdf(&body)), kind.as_slice(), "{}", body.escape_ascii());
+    }
+}
+
+fn base85(data: &[u8]) -> Vec<u8> {
+    let digits = data.chunks(4).flat_map(|group| {
+        let value = u32::from_be_bytes(std::array::from_fn(|at| group.get(at).copied().unwrap_or(0)));
+        (0..5).rev().take(group.len() + 1).map(move |power| u8::try_from(value / 85u32.pow(power) % 85).unwrap() + b'!')
+    });
+    digits.chain(*b"~>").collect()
+}
+
+#[test]
+fn an_object_stream_is_read_under_each_standard_filter() {
+    for (data, kind) in [(ACTION, Some(PdfAction)), (b"2 0 <</Type/Page/Count 11111>>", None)] {
+        let hex: Vec<u8> = data.iter().flat_map(|byte| format!("{byte:02X} ").into_bytes()).chain(*b">").collect();
+        let runs: Vec<u8> = data.iter().flat_map(|&byte| [0, byte]).chain([128]).collect();
+        let lzw = weezl::encode::Encoder::with_tiff_size_switch(weezl::BitOrder::Msb, 8).encode(data).unwrap();
+        let above = |at: usize| at.checked_sub(3).map_or(0, |at| data[at]);
+        let differences: Vec<u8> = data.iter().enumerate().map(|(at, byte)| byte.wrapping_sub(above(at))).collect();
+        let rows: Vec<u8> = differences.chunks(3).flat_map(|row| [&[2], row].concat()).collect();
+        check_kinds(
+            kind.as_slice(),
+            [
+                objects("/Filter/ASCIIHexDecode", &hex),
+                objects("/Filter/RunLengthDecode", &runs),
+                objects("/Filter/LZWDecode", &lzw),
+                objects("/Filter[/ASCII85Decode/FlateDecode]", &base85(&compress_to_vec_zlib(data, 6))),
+                objects(
+                    "/DecodeParms[null<</Predictor 12/Columns 3>>]/Filter[/A85/Fl]",
+                    &base85(&compress_to_vec_zlib(&rows, 6)),
+                ),
+            ]
+            .map(pdf),
+        );
+    }
+}
+
+#[test]
+fn what_cannot_be_read_is_taken_for_actions_and_says_so() {
+    let form = |streams: &[Vec<u8>]| [b"<</XFA[(a) 2 0 R (b) 3 0 R]>>".to_vec(), streams.concat()].concat();
+    for (place, file) in [
+        pdf(objects("/Filter/JBIG2Decode", b"?")),
+        pdf(objects("/Filter 5 0 R", b"2 0 null")),
+        pdf(objects("/Filter/FlateDecode", b"no deflate")),
+        pdf(stream(9, "/N 1/First 5 0 R", b"2 0 null")),
+        pdf(stream(9, "/N 2/First 8", b"2 0 3 2 (  null)")),
+        object_stream(&vec![b' '; 20 << 20]),
+        pdf(form(&[packed(2, "", "<template><scr"), packed(3, "", "ipt>1</script></template>")])),
+        pdf(form(&[packed(2, "/Subtype/Image", SCRIPT)])),
+        pdf("( 1 0 obj".repeat(20)),
+    ]
+    .iter()
+    .enumerate()
+    {
+        let findings = classify(file, "").active_content;
+        assert!(
+            findings.iter().any(|it| it.kind == PdfAction && it.detail.contains("not read")),
+            "{place}: {findings:?}"
+        );
+    }
+}
+
+#[test]
+fn an_archive_that_is_attached_as_it_stands_is_no_second_format() {
+    check_kinds(&[], [pdf(stream(2, "/Type/EmbeddedFile", &zip(&[("a", b"")])))]);
+}
+
+proptest! {
+    #![proptest_config(seeded(600))]
+
+    #[test]
+    fn padding_that_moves_a_token_changes_no_finding(padding in 3700..4100usize, which: Index) {
+        let bodies = bodies();
+        let (body, kind) = which.get(&bodies);
+        let file = [b"%PDF-1.7\n%", &vec![b'a'; padding][..], b"\n1 0 obj\n", body, b"\nendobj\n"].concat();
+        prop_assert_eq!(kinds_in(file), kind.as_slice());
+    }
+}
