@@ -1,4 +1,4 @@
-use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
+use zlib_rs::{Inflate, InflateFlush};
 
 use crate::bytes::Bytes;
 
@@ -42,7 +42,5 @@ pub(crate) fn zstd_after_skippable_frames(mut head: &[u8]) -> bool {
 /// The header is only two bytes, so the start of the stream has to inflate as well.
 pub(crate) fn zlib(head: &[u8]) -> bool {
     matches!(head.byte(1), Some(0x01 | 0x5E | 0x9C | 0xDA))
-        && decompress_to_vec_zlib_with_limit(head, 256).err().is_none_or(|error| {
-            matches!(error.status, TINFLStatus::HasMoreOutput | TINFLStatus::FailedCannotMakeProgress)
-        })
+        && Inflate::new(true, 15).decompress(head, &mut [0; 256], InflateFlush::NoFlush).is_ok()
 }

@@ -7,7 +7,7 @@ use crate::bytes::Bytes;
 use crate::read::backlog::take_counted;
 use crate::read::cursor::Cursor;
 use crate::read::event::{Listener, Member, Sign, Unread};
-use crate::read::inflate::{Inflater, Stop, is_zlib_header};
+use crate::read::inflate::{Inflater, Stop};
 
 /// A `VBAInfoAtom` (2.4.11) that says there are macros, from the byte after its type on.
 pub(in crate::read) fn probe_macros(record: &mut Cursor<'_>) -> Option<Sign> {
@@ -48,6 +48,11 @@ impl StorageHeader {
     }
 }
 
+/// Whether two bytes are a header of zlib as writers make them (RFC 1950, 2.2).
+fn is_zlib_header(header: u16) -> bool {
+    header & 0x8F20 == 0x0800 && header.is_multiple_of(31)
+}
+
 /// Gives a record's storage to a member.
 pub(in crate::read) struct Storage {
     before: u64,
@@ -80,7 +85,8 @@ impl Storage {
             None => pass_on(data),
         };
         self.has_stopped |= outcome.is_err();
-        if let Err(Stop::Damaged | Stop::TooLarge) = outcome {
+        // Where the data is damaged, PowerPoint gets no further than this did.
+        if outcome == Err(Stop::TooLarge) {
             listener.unread(Unread::Object);
         }
         header + data.len()

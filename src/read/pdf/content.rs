@@ -82,7 +82,7 @@ impl Receiver<'_> {
         self.choose().unwrap_or_default();
         match std::mem::replace(self.content, Content::Other(Reading::Not)) {
             Content::Objects(mut objects) => {
-                if objects.finish(&mut self.shared.uses, self.listener) {
+                if objects.finish(has_ended, &mut self.shared.uses, self.listener) {
                     Reading::AsFile
                 } else {
                     Reading::Not

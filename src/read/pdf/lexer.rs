@@ -8,17 +8,20 @@ pub(super) const fn is_space(byte: u8) -> bool {
     byte == 0 || byte.is_ascii_whitespace()
 }
 
-static REGULAR: ByteSet =
-    byte_set!(|b| !is_space(b) && !matches!(b, b'(' | b')' | b'<' | b'>' | b'[' | b']' | b'{' | b'}' | b'/' | b'%'));
+const fn is_regular(byte: u8) -> bool {
+    !is_space(byte) && !matches!(byte, b'(' | b')' | b'<' | b'>' | b'[' | b']' | b'{' | b'}' | b'/' | b'%')
+}
 
-/// The text of a name, a keyword or a string is [`Lexer::text`].
+static REGULAR: ByteSet = byte_set!(|b| is_regular(b));
+static PLAIN: ByteSet = byte_set!(|b| is_regular(b) && b != b'#');
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Token {
-    Name,
-    String,
+pub(super) enum Token<'a> {
+    Name(&'a [u8]),
+    String(&'a [u8]),
     /// The whole part of a number.
     Number(i64),
-    Keyword,
+    Keyword(&'a [u8]),
     OpenArray,
     CloseArray,
     OpenDictionary,
@@ -66,10 +69,6 @@ pub(super) struct Lexer {
 }
 
 impl Lexer {
-    pub(super) fn text(&self) -> &[u8] {
-        &self.text
-    }
-
     /// Whether a string is under way.
     pub(super) fn is_in_string(&self) -> bool {
         matches!(self.state, State::AfterLess | State::Hex(_) | State::Literal { .. })
@@ -77,7 +76,24 @@ impl Lexer {
 
     /// The next token that ends in `input`, which is advanced past it.
     #[inline]
-    pub(super) fn next(&mut self, input: &mut &[u8]) -> Option<Token> {
+    pub(super) fn next<'a, 'b: 'a>(&'a mut self, input: &mut &'b [u8]) -> Option<Token<'a>> {
+        if matches!(self.state, State::Between) {
+            *input = input.span(is_space).1;
+            if let Some((token, rest)) = plain_token(input) {
+                *input = rest;
+                return Some(token);
+            }
+        }
+        Some(match self.gather(input)? {
+            Token::Name(_) => Token::Name(&self.text),
+            Token::String(_) => Token::String(&self.text),
+            Token::Keyword(_) => Token::Keyword(&self.text),
+            token => token,
+        })
+    }
+
+    /// The next token, wherever it is cut and however it is escaped. Its text is put together in `self.text`.
+    fn gather(&mut self, input: &mut &[u8]) -> Option<Token<'static>> {
         loop {
             let (&byte, mut rest) = input.split_first()?;
             let (state, token) = match self.state {
@@ -134,8 +150,7 @@ impl Lexer {
         }
     }
 
-    #[inline]
-    fn start(&mut self, byte: u8) -> (State, Option<Token>) {
+    fn start(&mut self, byte: u8) -> (State, Option<Token<'static>>) {
         self.text.clear();
         let number = |whole, in_fraction| State::Number { whole, is_negative: byte == b'-', in_fraction };
         let state = match byte {
@@ -157,29 +172,27 @@ impl Lexer {
         (state, None)
     }
 
-    #[inline]
     fn keep(&mut self, bytes: &[u8]) {
         self.text.try_extend_from_slice(bytes.upto(self.text.remaining_capacity())).unwrap_or_default();
     }
 
-    #[inline]
-    fn end_word(&mut self) -> Token {
+    fn end_word(&mut self) -> Token<'static> {
         if self.state == State::Keyword {
-            return Token::Keyword;
+            return Token::Keyword(b"");
         }
         if self.text.contains(&b'#') {
             self.text = unescape_name(&self.text).collect();
         }
-        Token::Name
+        Token::Name(b"")
     }
 
-    fn in_hex(&mut self, high: Option<u8>, byte: u8) -> (State, Option<Token>) {
+    fn in_hex(&mut self, high: Option<u8>, byte: u8) -> (State, Option<Token<'static>>) {
         match (high, hex_digit(byte)) {
             (Some(high), Some(low)) => self.keep(&[high << 4 | low]),
             (None, digit @ Some(_)) => return (State::Hex(digit), None),
             (_, None) if byte == b'>' => {
                 self.keep(high.map(|high| high << 4).as_slice());
-                return (State::Between, Some(Token::String));
+                return (State::Between, Some(Token::String(b"")));
             }
             (_, None) => return (State::Hex(high), None),
         }
@@ -187,7 +200,7 @@ impl Lexer {
     }
 
     /// 7.3.4.2
-    fn in_literal(&mut self, mut depth: u32, escape: Escape, byte: u8) -> (State, Option<Token>) {
+    fn in_literal(&mut self, mut depth: u32, escape: Escape, byte: u8) -> (State, Option<Token<'static>>) {
         let escaping = |escape| (State::Literal { depth, escape }, None);
         match (escape, byte) {
             (Escape::Begun, b'0'..=b'7') => return escaping(Escape::Octal { value: byte - b'0', digits: 1 }),
@@ -205,7 +218,7 @@ impl Lexer {
                 self.keep(&[control.map_or(byte, |(_, &control)| control)]);
             }
             (_, b'\\') => return escaping(Escape::Begun),
-            (_, b')') if depth == 1 => return (State::Between, Some(Token::String)),
+            (_, b')') if depth == 1 => return (State::Between, Some(Token::String(b""))),
             _ => {
                 depth = depth.saturating_add((byte == b'(').into()) - u32::from(byte == b')');
                 self.keep(&[byte]);
@@ -213,6 +226,34 @@ impl Lexer {
         }
         (State::Literal { depth, escape: Escape::None }, None)
     }
+}
+
+/// A token that needs no decoding and is all there, as nearly every one is, and what follows it.
+#[inline]
+fn plain_token(input: &[u8]) -> Option<(Token<'_>, &[u8])> {
+    let (token, rest) = match input {
+        [b'/', name @ ..] => {
+            let (name, rest) = name.span(|b| PLAIN.contains(b));
+            (Token::Name(name), rest)
+        }
+        [b'0'..=b'9', ..] => {
+            let (digits, rest) = input.upto(18).span(|b| b.is_ascii_digit());
+            let whole = digits.iter().fold(0, |whole, &digit| whole * 10 + i64::from(digit - b'0'));
+            let fraction =
+                rest.strip_prefix(b".").map_or(0, |fraction| 1 + fraction.span(|b| b.is_ascii_digit()).0.len());
+            (Token::Number(whole), input.after(digits.len() + fraction))
+        }
+        [b'A'..=b'Z' | b'a'..=b'z', ..] => {
+            let (keyword, rest) = input.span(|b| PLAIN.contains(b));
+            (Token::Keyword(keyword), rest)
+        }
+        [b'[', rest @ ..] => return Some((Token::OpenArray, rest)),
+        [b']', rest @ ..] => return Some((Token::CloseArray, rest)),
+        [b'<', b'<', rest @ ..] => return Some((Token::OpenDictionary, rest)),
+        [b'>', b'>', rest @ ..] => return Some((Token::CloseDictionary, rest)),
+        _ => return None,
+    };
+    (!REGULAR.contains(*rest.first()?)).then_some((token, rest))
 }
 
 /// 7.3.5. Readers written in C end a name at a zero.
@@ -231,11 +272,11 @@ fn unescape_name(mut name: &[u8]) -> impl Iterator<Item = u8> {
 mod tests {
     use super::{Lexer, Token};
 
-    fn tokens(source: &[u8], piece: usize) -> Vec<(Token, Vec<u8>)> {
+    fn tokens(source: &[u8], piece: usize) -> Vec<String> {
         let (mut lexer, mut found) = (Lexer::default(), Vec::new());
         for mut input in source.chunks(piece) {
             while let Some(token) = lexer.next(&mut input) {
-                found.push((token, lexer.text().to_vec()));
+                found.push(format!("{token:?}"));
             }
         }
         found
@@ -243,14 +284,17 @@ mod tests {
 
     #[test]
     fn escapes_are_decoded_wherever_the_input_is_cut() {
-        let source = b"/J#53%(\r(a(\\))\\101\\7x\\\r\n\\n)<4 1f>-12.5R ";
+        let source = b"/J#53%(\r(a(\\))\\101\\7x\\\r\n\\n)<4 1f>-12.5R 3.25/a ";
         let expected = [
-            (Token::Name, b"JS".to_vec()),
-            (Token::String, b"a())A\x07x\n".to_vec()),
-            (Token::String, b"A\xF0".to_vec()),
-            (Token::Number(-12), Vec::new()),
-            (Token::Keyword, b"R".to_vec()),
-        ];
+            Token::Name(b"JS"),
+            Token::String(b"a())A\x07x\n"),
+            Token::String(b"A\xF0"),
+            Token::Number(-12),
+            Token::Keyword(b"R"),
+            Token::Number(3),
+            Token::Name(b"a"),
+        ]
+        .map(|token| format!("{token:?}"));
         for piece in 1..=source.len() {
             assert_eq!(tokens(source, piece), expected, "{piece}");
         }

@@ -10,12 +10,15 @@ use super::vault::{Kept, Stored, Vault};
 use crate::bytes::Bytes;
 use crate::read::backlog::{Backlog, take_counted};
 use crate::read::event::{Event, Listener};
-use crate::read::inflate::{Stop, is_zlib_header};
+use crate::read::inflate::Stop;
 use crate::read::search::words;
 
 words! {
     END = b"endstream";
 }
+
+/// One in 16,384 encrypted streams starts with one of these.
+const USUAL_ZLIB_HEADERS: [u16; 4] = [0x7801, 0x785E, 0x789C, 0x78DA];
 
 /// How many streams are decoded at once. Two overlap where an attached PDF is stored as it is.
 const MAX_DECODERS: usize = 2;
@@ -53,20 +56,18 @@ impl Object {
                 listener.hear(Event::Sign(sign, Some(offset)));
             }
         };
-        loop {
-            let Some(token) = lexer.next(&mut bytes) else { return true };
-            if parser.is_nested() {
-                parser.push(token, lexer.text(), &mut tell);
-            } else if token == Token::Keyword && lexer.text().starts_with(b"stream") {
-                break;
-            } else if parser.has_value() || (token == Token::Keyword && lexer.text() != b"R") {
-                return false;
-            } else {
-                parser.push(token, lexer.text(), &mut tell);
-            }
-        }
         // Some readers need no white space after the keyword, so its last letters may be data.
-        let is_plain = lexer.text() == b"stream";
+        let is_plain = loop {
+            let Some(token) = lexer.next(&mut bytes) else { return true };
+            match token {
+                _ if parser.is_nested() => {}
+                Token::Keyword(keyword) if keyword.starts_with(b"stream") => break keyword == b"stream",
+                Token::Keyword(keyword) if keyword != b"R" => return false,
+                _ if parser.has_value() => return false,
+                _ => {}
+            }
+            parser.push(token, &mut tell);
+        };
         document.vault.pass(id.map(|id| id.number), &mut parser.dictionary);
         let plan = Plan::new(id, &parser.dictionary, &document.shared);
         parser.dictionary = Default::default();
@@ -192,7 +193,7 @@ impl Stream {
         let Some(mut copy) = self.copy.take() else { return };
         // What inflates as it stands is not encrypted, or else it is reported as not read.
         let has_inflated = self.decoder.as_ref().and_then(Decoder::stop) == Some(Stop::Enough)
-            && copy.first().unwrap_or(data).be16(0).is_some_and(is_zlib_header);
+            && copy.first().unwrap_or(data).be16(0).is_some_and(|header| USUAL_ZLIB_HEADERS.contains(&header));
         let is_needed = self.plan.role != Role::Unstated || !has_inflated;
         if is_needed && vault.extend(&mut copy, self.plan.role, data, shared) {
             self.copy = Some(copy);

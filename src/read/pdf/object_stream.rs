@@ -61,8 +61,11 @@ impl ObjectStream {
         }
     }
 
-    /// Returns whether every object was read, in the only way that it can be.
-    pub(super) fn finish(&mut self, uses: &mut Uses, listener: &mut dyn Listener) -> bool {
+    /// Returns whether every object was read, in the only way that it can be. `has_ended` unless the data was damaged.
+    pub(super) fn finish(&mut self, has_ended: bool, uses: &mut Uses, listener: &mut dyn Listener) -> bool {
+        // Some readers go on through damage, and would find the rest of the last object.
+        self.read_object(b"\n", uses, listener);
+        self.is_doubtful |= !has_ended && !self.parser.has_value();
         self.end_object(uses, listener);
         !self.is_doubtful && self.index.is_empty() && self.position >= self.first
     }
@@ -90,7 +93,7 @@ impl ObjectStream {
     fn read_object(&mut self, mut bytes: &[u8], uses: &mut Uses, listener: &mut dyn Listener) {
         let mut tell = |seen| uses.note(self.number, seen).into_iter().for_each(|sign| listener.sign(sign));
         while let Some(token) = self.lexer.next(&mut bytes) {
-            self.parser.push(token, self.lexer.text(), &mut tell);
+            self.parser.push(token, &mut tell);
         }
     }
 

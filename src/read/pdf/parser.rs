@@ -65,22 +65,22 @@ impl Parser {
     }
 
     #[inline]
-    pub(super) fn push(&mut self, token: Token, text: &[u8], tell: &mut impl FnMut(Seen)) {
+    pub(super) fn push(&mut self, token: Token<'_>, tell: &mut impl FnMut(Seen)) {
         let previous = std::mem::take(&mut self.name);
         let [object, generation] = std::mem::take(&mut self.numbers);
         match token {
-            Token::Name => self.push_name(Word::of(text), text, previous, tell),
+            Token::Name(text) => self.push_name(Word::of(text), text, previous, tell),
             Token::Number(number) => {
                 self.numbers = [generation, Some(number)];
                 self.push_value(Value::Number(number));
             }
-            Token::String => {
+            Token::String(text) => {
                 if previous == Word::Js && self.frames.last().is_some_and(|frame| !frame.is_array) {
                     tell(Seen::Sign(Sign::PdfScript));
                 }
                 self.push_value(Value::String(text));
             }
-            Token::Keyword => match (text, object.and_then(|object| u32::try_from(object).ok())) {
+            Token::Keyword(text) => match (text, object.and_then(|object| u32::try_from(object).ok())) {
                 (b"R", Some(object)) => self.push_reference(object, tell),
                 (b"false", _) => self.push_value(Value::False),
                 _ => self.push_value(Value::Other),

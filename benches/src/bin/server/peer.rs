@@ -24,13 +24,17 @@ fn counted(size: usize) -> Classification {
 /// Uses the same inflater as mimewise. Returns how many bytes came out.
 fn inflate_xml(package: &[u8]) -> anyhow::Result<usize> {
     let (mut archive, mut total) = (zip::ZipArchive::new(Cursor::new(package))?, 0);
+    let mut inflater = zlib_rs::Inflate::new(false, 15);
     for index in 0..archive.len() {
         let mut entry = archive.by_index_raw(index)?;
         let is_xml = entry.name_raw().ends_with(b".xml") || entry.name_raw().ends_with(b".rels");
         if is_xml && entry.compression() != zip::CompressionMethod::Stored {
             let mut packed = Vec::new();
             entry.read_to_end(&mut packed)?;
-            total += miniz_oxide::inflate::decompress_to_vec(&packed).map_or(0, |part| part.len());
+            let mut part = vec![0; entry.size().try_into()?];
+            inflater.reset(false);
+            let status = inflater.decompress(&packed, &mut part, zlib_rs::InflateFlush::Finish);
+            total += status.map_or(0, |_| part.len());
         }
     }
     Ok(total)

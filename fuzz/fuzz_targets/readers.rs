@@ -1,0 +1,39 @@
+//! One reader at a time, named by `READER`: the input is wrapped so that it always reaches that reader.
+
+#![no_main]
+
+use std::sync::LazyLock;
+
+use mimewise::{Classification, Classifier, Declared, Options};
+
+/// What goes before the input, and after it.
+static WRAPPING: LazyLock<(&[u8], &[u8])> = LazyLock::new(|| match std::env::var("READER").as_deref() {
+    Ok("zip") => (b"PK\x03\x04", b""),
+    Ok("compound") => (b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1", b""),
+    Ok("biff") => (b"\x09\x08\x08\0\0\x06\x05\0\0\0\0\0", b""),
+    Ok("rtf") => (br"{\rtf1 ", b"}"),
+    Ok("xml") => (b"<o:document xmlns:o='urn:oasis:names:tc:opendocument:xmlns:office:1.0'>", b""),
+    Ok("pdf") => (b"%PDF-1.7\n1 0 obj", b"\n"),
+    _ => panic!("set READER to zip, compound, biff, rtf, xml or pdf"),
+});
+
+fn classify(content: &[u8], then: impl FnOnce(&mut Classifier)) -> Classification {
+    let mut classifier = Classifier::new(Declared::default(), Options::default());
+    classifier.feed(content);
+    then(&mut classifier);
+    classifier.finish()
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    // A real file is a good seed, with its own signature.
+    let (before, after) = *WRAPPING;
+    let content = [before, input.strip_prefix(before).unwrap_or(input), after].concat();
+    let whole = classify(&content, |_| {});
+    assert!(
+        whole.complete && whole.active_content.iter().filter_map(|it| it.member()).all(|path| !path.contains('\n'))
+    );
+
+    // Before a gap even a small compound file is sifted, as a large one is.
+    let start = classify(&content, |classifier| classifier.skip_to_tail(Some(1 << 40), 0));
+    assert!(!start.complete);
+});
