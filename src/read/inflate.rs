@@ -39,6 +39,12 @@ impl Inflater {
         Self { header: 2, ..Self::raw() }
     }
 
+    /// Starts on another stream of zlib.
+    pub(super) fn reset_to_zlib(&mut self) {
+        self.reset();
+        self.header = 2;
+    }
+
     /// Starts on another raw stream.
     pub(super) fn reset(&mut self) {
         self.state.reset(false);

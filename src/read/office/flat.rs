@@ -86,8 +86,8 @@ impl<H: Handler> Handler for Gate<'_, H> {
             Root::Awaited if attribute.binds(element) => {
                 *self.root = Root::Namespace(References::default(), Vec::new())
             }
-            Root::Other => {}
-            _ => self.inner.start_value(element, attribute),
+            Root::Office => self.inner.start_value(element, attribute),
+            _ => {}
         }
     }
 

@@ -19,6 +19,19 @@ const VALUE: usize = 2048;
 /// How many digits of base64 are decoded at once.
 const DIGITS: usize = 1024;
 
+/// The roots of the parts whose schemas have no text with fields, no formula and no link. They are most of a short document.
+const INERT_ROOTS: [&[u8]; 9] = [
+    b"styles",
+    b"styleSheet",
+    b"theme",
+    b"fonts",
+    b"sst",
+    b"calcChain",
+    b"tblStyleLst",
+    b"coreProperties",
+    b"Properties",
+];
+
 /// An element that matters.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Element {
@@ -118,6 +131,14 @@ pub(in crate::read) enum Statement<'a> {
     RemoteObject,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Root {
+    #[default]
+    Awaited,
+    Inert,
+    Other,
+}
+
 /// The state of one document.
 #[derive(Default)]
 pub(in crate::read) struct Markup {
@@ -126,7 +147,7 @@ pub(in crate::read) struct Markup {
     references: References,
     content: Content,
     fields: Fields,
-    past_root: bool,
+    root: Root,
     /// The start of the declaration under way.
     keyword: Vec<u8>,
     declares_markup: bool,
@@ -142,6 +163,11 @@ pub(in crate::read) struct Reading<'a, S> {
 }
 
 impl Markup {
+    /// Whether the rest of the document cannot matter.
+    pub(in crate::read) fn is_inert(&self) -> bool {
+        self.root == Root::Inert
+    }
+
     pub(in crate::read) fn finish(&mut self, listener: &mut dyn Listener) {
         self.end_content(listener);
         self.fields.finish().into_iter().for_each(|sign| listener.sign(sign));
@@ -237,6 +263,17 @@ impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Reading<'_, S> {
         None
     }
 
+    fn pass_root(&mut self, name: &QualifiedName) {
+        if self.markup.root != Root::Awaited {
+            return;
+        }
+        self.markup.root = if INERT_ROOTS.contains(&name.local.as_slice()) { Root::Inert } else { Root::Other };
+        // Drawing programs declare entities in SVG, which is only a picture here.
+        if self.markup.declares_markup && *name.local != *b"svg" {
+            self.listener.unread(Unread::Declarations);
+        }
+    }
+
     fn element(&self, local: &[u8]) -> Option<Element> {
         Element::named(local).filter(|&element| element != Element::RunText || self.markup.fields.is_in_instruction())
     }
@@ -245,7 +282,7 @@ impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Reading<'_, S> {
 impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Handler for Reading<'_, S> {
     #[inline]
     fn ignores(&self, local: &[u8]) -> bool {
-        self.element(local).is_none() && self.markup.past_root
+        self.element(local).is_none() && self.markup.root != Root::Awaited
     }
 
     #[inline]
@@ -254,6 +291,7 @@ impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Handler for Reading<'_, S> {
     }
 
     fn start_value(&mut self, element: &QualifiedName, attribute: &QualifiedName) {
+        self.pass_root(element);
         let is_declaration = attribute.prefix.as_deref() == Some(b"xmlns");
         let element = Element::named(&element.local).filter(|_| !is_declaration);
         self.markup.slot = element.and_then(|element| element.slot(&attribute.local));
@@ -280,11 +318,7 @@ impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Handler for Reading<'_, S> {
     }
 
     fn start_tag(&mut self, name: &QualifiedName, _: u64) {
-        // Drawing programs declare entities in SVG, which is only a picture here.
-        if !std::mem::replace(&mut self.markup.past_root, true) && self.markup.declares_markup && *name.local != *b"svg"
-        {
-            self.listener.unread(Unread::Declarations);
-        }
+        self.pass_root(name);
         let Some(element) = self.element(&name.local) else { return };
         self.markup.end_content(self.listener);
         let [mut first, mut second] = std::mem::take(&mut self.markup.values);

@@ -134,6 +134,9 @@ impl Part {
                     self.types.pass(statement, &self.plain_name, listener);
                 };
                 document.feed(bytes, &mut Reading { markup, listener, state });
+                if markup.is_inert() {
+                    return Err(Stop::Enough);
+                }
             }
             Reader::Member => listener.member(Member::Data(bytes)),
             Reader::None => return Err(Stop::Enough),

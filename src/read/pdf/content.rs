@@ -5,7 +5,7 @@ use super::forms::{Reading, Uses};
 use super::object_stream::ObjectStream;
 use crate::read::carried::Carried;
 use crate::read::event::{Listener, Member};
-use crate::read::inflate::{HEAD, Stop};
+use crate::read::inflate::{HEAD, Inflater, Stop};
 use crate::read::xml::{Document, Handler, QualifiedName, Text, opens_with_markup};
 
 pub(super) enum Content {
@@ -20,6 +20,7 @@ pub(super) enum Content {
 #[derive(Default)]
 pub(super) struct Shared {
     pub(super) uses: Uses,
+    pub(super) spare_inflater: Option<Inflater>,
     has_open_member: bool,
 }
 

@@ -44,14 +44,18 @@ enum Run {
 }
 
 impl Filters {
-    /// `None` if one is unknown.
-    pub(super) fn new(filters: &[Filter]) -> Option<Self> {
+    /// `None` if one is unknown. Making an inflater costs more than most streams do, so a `spare` one is used first.
+    pub(super) fn new(filters: &[Filter], spare: &mut Option<Inflater>) -> Option<Self> {
         let is_decompressor = |filter: &&Filter| matches!(filter.name, Word::Flate | Word::Lzw);
         (filters.iter().filter(is_decompressor).count() <= MAX_DECOMPRESSORS).then_some(())?;
         let mut stages = Vec::new();
         for filter in filters {
             stages.push(match filter.name {
-                Word::Flate => Stage::Flate(Inflater::zlib()),
+                Word::Flate => {
+                    let mut inflater = spare.take().unwrap_or_else(Inflater::zlib);
+                    inflater.reset_to_zlib();
+                    Stage::Flate(inflater)
+                }
                 Word::Lzw if filter.changes_early => Stage::Lzw(Decoder::with_tiff_size_switch(BitOrder::Msb, 8)),
                 Word::Lzw => Stage::Lzw(Decoder::new(BitOrder::Msb, 8)),
                 Word::AsciiHex => Stage::AsciiHex(None),
@@ -64,6 +68,10 @@ impl Filters {
             }
         }
         Some(Self(stages))
+    }
+
+    pub(super) fn into_inflater(self) -> Option<Inflater> {
+        self.0.into_iter().find_map(|stage| if let Stage::Flate(inflater) = stage { Some(inflater) } else { None })
     }
 
     /// Whether the data says itself where it ends.

@@ -121,7 +121,7 @@ pub(super) struct Stream {
 impl Stream {
     fn new(plan: Plan, document: &mut Document) -> Self {
         let Document { shared, vault, decoders } = document;
-        let decoder = (*decoders < MAX_DECODERS).then(|| Decoder::new(&plan, vault.key())).flatten();
+        let decoder = (*decoders < MAX_DECODERS).then(|| Decoder::new(&plan, vault.key(), shared)).flatten();
         *decoders += usize::from(decoder.is_some());
         let copy = vault.start(plan.role, shared);
         Self {

@@ -166,7 +166,7 @@ impl Parser {
         match (self.keys.as_slice(), self.frames.as_slice()) {
             ([.., Word::Xfa], _) => tell(Seen::Form(object)),
             ([.., Word::Ef, _], _) => tell(Seen::Attachment(object)),
-            ([.., Word::Contents], _) => tell(Seen::Passive(object)),
+            ([.., Word::Contents] | [.., Word::CharProcs, _], _) => tell(Seen::Passive(object)),
             ([], [Frame { is_named_list: true, .. }]) => tell(Seen::Packet(object)),
             ([], _) => tell(Seen::Indirection),
             _ => {}

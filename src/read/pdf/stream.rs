@@ -18,7 +18,7 @@ pub(super) enum Role {
     Attachment,
     /// Its first bytes will tell.
     Unstated,
-    /// A picture, a font, a page's content or the like.
+    /// A picture, a font, a page's content, a colour profile, a table of hints or the like.
     Passive,
 }
 
@@ -38,7 +38,9 @@ impl Plan {
             Role::Objects(dictionary.first, dictionary.count)
         } else if has(Word::EmbeddedFile) {
             Role::Attachment
-        } else if has(Word::Passive) || has(Word::N) || id.is_some_and(|id| shared.uses.is_passive(id.number)) {
+        } else if [Word::Passive, Word::N, Word::S].into_iter().any(has)
+            || id.is_some_and(|id| shared.uses.is_passive(id.number))
+        {
             Role::Passive
         } else {
             Role::Unstated
@@ -66,7 +68,7 @@ pub(super) struct Decoder {
 
 impl Decoder {
     /// `None` if the stream cannot be decoded.
-    pub(super) fn new(plan: &Plan, key: Option<&Key>) -> Option<Self> {
+    pub(super) fn new(plan: &Plan, key: Option<&Key>, shared: &mut Shared) -> Option<Self> {
         let decryptor = match key {
             Some(key) => Some(Box::new(key.decryptor(plan.id?)?)),
             None => None,
@@ -78,7 +80,7 @@ impl Decoder {
         Some(Self {
             number: plan.number(),
             decryptor,
-            filters: Filters::new(plan.filters.as_ref()?)?,
+            filters: Filters::new(plan.filters.as_ref()?, &mut shared.spare_inflater)?,
             content,
             stop: None,
         })
@@ -104,6 +106,7 @@ impl Decoder {
         self.decode(&last, shared, listener);
         let has_ended = self.stop.map_or(is_at_end, |stop| stop == Stop::Ended);
         let reading = Receiver { content: &mut self.content, number: self.number, shared, listener }.finish(has_ended);
+        shared.spare_inflater = self.filters.into_inflater().or(shared.spare_inflater.take());
         if self.stop == Some(Stop::TooLarge) { Reading::Not } else { reading }
     }
 

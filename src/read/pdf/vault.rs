@@ -178,7 +178,7 @@ impl Vault {
         for Kept { plan, data, mut reading } in std::mem::take(&mut self.kept) {
             let is_encrypted = self.key().is_some();
             if is_encrypted {
-                reading = Decoder::new(&plan, self.key()).map_or(Reading::Not, |mut decoder| {
+                reading = Decoder::new(&plan, self.key(), &mut shared).map_or(Reading::Not, |mut decoder| {
                     data.pieces.iter().for_each(|piece| decoder.feed(piece, &mut shared, listener));
                     decoder.finish(true, &mut shared, listener)
                 });

@@ -32,7 +32,9 @@ pub(super) enum Word {
     EmbeddedFile,
     /// A type, a subtype or a key that only pictures, fonts, tables and the like have.
     Passive,
+    /// A key whose value is a page's content or part of a font.
     Contents,
+    CharProcs,
     Flate,
     Lzw,
     Ascii85,
@@ -85,8 +87,9 @@ impl Word {
             b"Subtype" => Self::Subtype,
             b"EmbeddedFile" => Self::EmbeddedFile,
             b"Image" | b"Form" | b"XRef" | b"Metadata" | b"Pattern" | b"Length1" | b"FunctionType" => Self::Passive,
-            b"Type1C" | b"CIDFontType0C" | b"OpenType" => Self::Passive,
-            b"Contents" | b"ToUnicode" => Self::Contents,
+            b"Type1C" | b"CIDFontType0C" | b"OpenType" | b"ShadingType" | b"BBox" | b"CMapName" => Self::Passive,
+            b"Contents" | b"ToUnicode" | b"CIDSet" | b"CIDToGIDMap" | b"FontFile2" | b"FontFile3" => Self::Contents,
+            b"CharProcs" => Self::CharProcs,
             b"FlateDecode" | b"Fl" => Self::Flate,
             b"LZWDecode" | b"LZW" => Self::Lzw,
             b"ASCII85Decode" | b"A85" => Self::Ascii85,
