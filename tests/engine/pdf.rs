@@ -39,6 +39,8 @@ fn bodies() -> Vec<(Vec<u8>, Option<ActiveKind>)> {
         (packed(2, "", "BT (/S/JavaScript) Tj ET"), None),
         (stream(2, "", b"<</S/Launch/F(a)>>"), None),
         (b"<</A[<</#53/La#75nch/F(a)>>]>>".into(), action),
+        (b"<</FDF<</JavaScript 2 0 R>>>> endobj 2 0 obj<</After(a)>>".into(), action),
+        (b"<</Names<</JavaScript 2 0 R>>>> endobj 2 0 obj<</Names[]>> endobj 3 0 obj<</After(a)>>".into(), None),
         (b"<</S/Rendition/JS 4 0 R>>".into(), action),
         (b"<</A 1 endobj /B /S /Launch /F (a)>>".into(), action),
         ([&[b'['; 99][..], b"<</S/Launch>>"].concat(), action),

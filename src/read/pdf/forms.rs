@@ -26,7 +26,9 @@ impl Numbers {
     fn insert(&mut self, number: Option<u32>) {
         let Some((word, bit)) = number.map(Self::place) else { return self.has_all = true };
         self.bits.resize(self.bits.len().max(word + 1), 0);
-        self.bits.get_mut(word).into_iter().for_each(|word| *word |= bit);
+        if let Some(word) = self.bits.get_mut(word) {
+            *word |= bit;
+        }
     }
 
     fn has(&self, number: u32) -> bool {
@@ -51,6 +53,8 @@ pub(super) struct Uses {
     attachments: Vec<u32>,
     /// The lists that could be a form's, each with one of its packets.
     packets: Vec<(u32, u32)>,
+    script_dictionaries: Numbers,
+    event_holders: Numbers,
     passive: Numbers,
     unread: Numbers,
     not_markup: Numbers,
@@ -69,9 +73,17 @@ impl Uses {
             (Seen::Attachment(number), _) if self.attachments.last() == Some(&number) => {}
             (Seen::Attachment(number), _) if self.attachments.len() < MAX_REFERENCES => self.attachments.push(number),
             (Seen::Form(_) | Seen::Attachment(_), _) => self.has_lost_references = true,
+            (Seen::Scripts(number), _) => {
+                self.script_dictionaries.insert(Some(number));
+                return self.event_holders.has(number).then_some(Sign::PdfScript);
+            }
+            (Seen::FormEvent, _) => {
+                self.event_holders.insert(object);
+                return object.is_none_or(|object| self.script_dictionaries.has(object)).then_some(Sign::PdfScript);
+            }
             (Seen::Passive(number), _) => self.passive.insert(Some(number)),
             (Seen::Packet(number), Some(list)) if self.packets.len() < MAX_REFERENCES => {
-                self.packets.push((list, number))
+                self.packets.push((list, number));
             }
             (Seen::Packet(_) | Seen::Indirection, _) => self.not_markup.insert(object),
         }

@@ -16,6 +16,10 @@ pub(super) enum Seen {
     Sign(Sign),
     /// A reference to an XFA form, or to a packet of one.
     Form(u32),
+    /// A reference to a JavaScript dictionary. In PDF that is a tree of actions, and in FDF it holds script itself.
+    Scripts(u32),
+    /// The object has a key under which FDF holds script.
+    FormEvent,
     /// A reference to an embedded file.
     Attachment(u32),
     /// A reference to a page's content, or to a font's map.
@@ -126,6 +130,9 @@ impl Parser {
             [key] if depth == 1 => {
                 *key = word;
                 self.dictionary.add_key(word);
+                if word == Word::FormEvent {
+                    tell(Seen::FormEvent);
+                }
             }
             [.., outer, key] => {
                 *key = word;
@@ -148,7 +155,9 @@ impl Parser {
         }
         frame.is_named_list |= frame.items == 0 && matches!(value, Value::String(_));
         self.set(value);
-        self.frames.last_mut().into_iter().for_each(|frame| frame.items += 1);
+        if let Some(frame) = self.frames.last_mut() {
+            frame.items += 1;
+        }
     }
 
     #[inline]
@@ -165,6 +174,7 @@ impl Parser {
         self.set(Value::Reference(object));
         match (self.keys.as_slice(), self.frames.as_slice()) {
             ([.., Word::Xfa], _) => tell(Seen::Form(object)),
+            ([.., Word::JavaScript], _) => tell(Seen::Scripts(object)),
             ([.., Word::Ef, _], _) => tell(Seen::Attachment(object)),
             ([.., Word::Contents] | [.., Word::CharProcs, _], _) => tell(Seen::Passive(object)),
             ([], [Frame { is_named_list: true, .. }]) => tell(Seen::Packet(object)),
@@ -201,7 +211,9 @@ impl Parser {
         if !is_array {
             self.keys.pop();
         }
-        frame.action().into_iter().for_each(|sign| tell(Seen::Sign(sign)));
+        if let Some(sign) = frame.action() {
+            tell(Seen::Sign(sign));
+        }
         match self.frames.last_mut() {
             Some(outer) => outer.items += 1,
             None => self.values += 1,
