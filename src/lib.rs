@@ -18,7 +18,8 @@
 //! # Guarantees
 //!
 //! - The answer never depends on how the bytes were cut into chunks.
-//! - A [`Classifier`] holds at most 512 KiB, and its time grows no faster than its input.
+//! - A [`Classifier`] holds at most 512 KiB for each level of files within files, and nests at most
+//!   four deep. Its time grows no faster than its input.
 //! - Content never causes an error or a panic. Empty, truncated and corrupt content get answers.
 //! - Nothing here does I/O or starts a thread.
 //!

@@ -73,7 +73,9 @@ impl<N: Nested> Listener for Listening<'_, N> {
             }
             (Member::LaunchedAs(name), Some(open)) => {
                 open.is_run |= is_run_by_name(name, &members.catalog);
-                opened_as(name, &members.catalog).into_iter().for_each(|format| open.reading.label(format));
+                if let Some(format) = opened_as(name, &members.catalog) {
+                    open.reading.label(format);
+                }
             }
             (Member::Data(bytes), Some(open)) => open.reading.feed(bytes, self.allowance),
             (Member::Close, _) => members.close(self.allowance),

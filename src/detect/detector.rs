@@ -96,12 +96,11 @@ impl Detector {
             None => fallback::by_head(head, texture),
         };
         let signature = signature.map(|found| container::refine(found.format, head).unwrap_or(found));
-        let stage = match signature {
-            Some(found) => Container::open(found.format, head).map_or(Stage::Settled, Stage::Container),
-            None => {
-                let is_unknown = texture == Texture::Binary && !is_rtf(head) && !opens_with_markup(head);
-                Stage::Text(Box::new(TextReader::new(texture)), is_unknown.then(Container::late_archive))
-            }
+        let stage = if let Some(found) = signature {
+            Container::open(found.format, head).map_or(Stage::Settled, Stage::Container)
+        } else {
+            let is_unknown = texture == Texture::Binary && !is_rtf(head) && !opens_with_markup(head);
+            Stage::Text(Box::new(TextReader::new(texture)), is_unknown.then(Container::late_archive))
         };
         Self { custom: catalog.match_custom(head), signature, stage }
     }
@@ -117,7 +116,9 @@ impl Detector {
             Stage::Container(container) => container.feed(block, listener),
             Stage::Text(reader, archive) => {
                 reader.feed(block);
-                archive.iter_mut().for_each(|archive| archive.feed(block, listener));
+                if let Some(archive) = archive {
+                    archive.feed(block, listener);
+                }
             }
         }
     }
@@ -129,7 +130,9 @@ impl Detector {
             Stage::Container(container) => container.skip_to(offset, listener),
             Stage::Text(reader, archive) => {
                 reader.stop();
-                archive.iter_mut().for_each(|archive| archive.skip_to(offset, listener));
+                if let Some(archive) = archive {
+                    archive.skip_to(offset, listener);
+                }
             }
         }
     }

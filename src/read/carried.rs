@@ -15,8 +15,11 @@ impl Carried {
         Some(match head {
             [b'P', b'K', 3, 4, ..] => Self::Zip,
             [b'%', b'P', b'D', b'F', ..] => Self::Pdf,
-            [0xD0, 0xCF, 0x11, 0xE0, ..] | [b'{', b'\\', b'r', b't', ..] => Self::Other,
-            [b'M', b'Z', ..] | [0x7F, b'E', b'L', b'F', ..] | [b'L', 0, 0, 0, 1, 0x14, 2, 0, ..] => Self::Other,
+            [0xD0, 0xCF, 0x11, 0xE0, ..]
+            | [b'{', b'\\', b'r', b't', ..]
+            | [b'M', b'Z', ..]
+            | [0x7F, b'E', b'L', b'F', ..]
+            | [b'L', 0, 0, 0, 1, 0x14, 2, 0, ..] => Self::Other,
             _ => return None,
         })
     }

@@ -142,6 +142,12 @@ pub(crate) trait Listener {
         self.hear(Event::Sign(sign, None));
     }
 
+    fn sign_if_any(&mut self, sign: Option<Sign>) {
+        if let Some(sign) = sign {
+            self.sign(sign);
+        }
+    }
+
     fn unread(&mut self, unread: Unread) {
         self.sign(Sign::Unread(unread));
     }

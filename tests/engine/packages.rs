@@ -159,7 +159,7 @@ fn what_only_the_local_entries_or_only_the_directory_show_counts() {
 #[test]
 fn bytes_in_front_and_a_comment_of_any_length_change_nothing() {
     for (mut archive, essence, kinds) in [(docx(), DOCX, vec![]), (docm(), DOCM, vec![Macro])] {
-        archive.splice(archive.len() - 2.., [0xFF; 2].into_iter().chain([b'c'; 0xFFFF]));
+        archive.splice(archive.len() - 2.., [0xFF; 2].into_iter().chain(vec![b'c'; 0xFFFF]));
         let late = [&[0; 16][..], &noise(9000), &archive].concat();
         assert_eq!((detect(&late), kinds_in(&late)), (essence, kinds));
     }

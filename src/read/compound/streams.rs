@@ -76,7 +76,7 @@ impl<S: Sectors> Streams<'_, S> {
         let located = listener.allows(claimed as usize).then(|| self.directory.layout.locate(entry).ok()).flatten();
         let Some(stream) = located else {
             return if self.is_whole {
-                listener.unread(kind.unread())
+                listener.unread(kind.unread());
             };
         };
         let must_be_read = match kind {

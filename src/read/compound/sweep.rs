@@ -110,8 +110,12 @@ impl State {
             }
         };
         if only.is_none() {
-            AT_START.iter().for_each(|&(kind, test)| run(kind, test, Anchor::StreamStart, 0));
-            ANYWHERE.iter().for_each(|probe| run(probe.kind, probe.test, Anchor::Border, 0));
+            for &(kind, test) in &AT_START {
+                run(kind, test, Anchor::StreamStart, 0);
+            }
+            for probe in &ANYWHERE {
+                run(probe.kind, probe.test, Anchor::Border, 0);
+            }
         }
         let pairs = || bytes.upto(UNIT).iter().zip(bytes.after(1)).map(|(&first, &second)| may_start(first, second));
         if pairs().fold(false, |any, may| any | may) {

@@ -69,7 +69,7 @@ impl Records {
             let (kind, len) = (bytes.le16(0)?, HEADER + usize::from(bytes.le16(2)?));
             self.is_irregular |= self.offset == 0 && !BOF.contains(&kind);
             if matches!(kind, EXTERN_NAME | FILE_PASS | BOUND_SHEET | SUP_BOOK) || BOF.contains(&kind) {
-                self.read(kind, bytes.get(HEADER..len)?).into_iter().for_each(|sign| listener.sign(sign));
+                listener.sign_if_any(self.read(kind, bytes.get(HEADER..len)?));
             }
             self.skip = len;
         }

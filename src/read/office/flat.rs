@@ -84,7 +84,7 @@ impl<H: Handler> Handler for Gate<'_, H> {
     fn start_value(&mut self, element: &QualifiedName, attribute: &QualifiedName) {
         match self.root {
             Root::Awaited if attribute.binds(element) => {
-                *self.root = Root::Namespace(References::default(), Vec::new())
+                *self.root = Root::Namespace(References::default(), Vec::new());
             }
             Root::Office => self.inner.start_value(element, attribute),
             _ => {}
@@ -111,7 +111,9 @@ impl<H: Handler> Handler for Gate<'_, H> {
 
     fn start_tag(&mut self, element: &QualifiedName, offset: u64) {
         *self.root = if matches!(self.root, Root::Bound | Root::Office) { Root::Office } else { Root::Other };
-        self.open().into_iter().for_each(|inner| inner.start_tag(element, offset));
+        if let Some(inner) = self.open() {
+            inner.start_tag(element, offset);
+        }
     }
 
     fn end_tag(&mut self) {

@@ -1,11 +1,9 @@
 //! The XML of Office Open XML and OpenDocument, as a package's part or as one flat file.
-//!
-//! Elements are known by their local names. Within these vocabularies that is enough, and no choice
-//! of prefixes can hide one.
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD_NO_PAD;
 
+use super::element::{Element, INERT_ROOTS};
 use super::field::{self, Fields};
 use super::formula::Formula;
 use super::roles::{self, Role};
@@ -18,92 +16,6 @@ use crate::read::xml::{Decoded, Handler, QualifiedName, References, Text};
 const VALUE: usize = 2048;
 /// How many digits of base64 are decoded at once.
 const DIGITS: usize = 1024;
-
-/// The roots of the parts whose schemas have no text with fields, no formula and no link. They are most of a short document.
-const INERT_ROOTS: [&[u8]; 9] = [
-    b"styles",
-    b"styleSheet",
-    b"theme",
-    b"fonts",
-    b"sst",
-    b"calcChain",
-    b"tblStyleLst",
-    b"coreProperties",
-    b"Properties",
-];
-
-/// An element that matters.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Element {
-    DefaultType,
-    OverrideType,
-    Relationship,
-    ManifestEntry,
-    /// Its presence is a sign.
-    Bare(Sign),
-    BasicModule,
-    EventListener,
-    Template,
-    Object,
-    FieldMark,
-    SimpleField,
-    Instruction,
-    RunText,
-    Formula,
-    Cell,
-    FlatPart,
-    Binary,
-}
-
-impl Element {
-    #[inline]
-    fn named(local: &[u8]) -> Option<Self> {
-        Some(match local {
-            b"Default" => Self::DefaultType,
-            b"Override" => Self::OverrideType,
-            b"Relationship" => Self::Relationship,
-            b"file-entry" => Self::ManifestEntry,
-            b"encryption-data" => Self::Bare(Sign::LockedEntry),
-            b"macrosheet" => Self::Bare(Sign::MacroSheet),
-            b"docSuppData" => Self::Bare(Sign::VbaProject),
-            b"docOleData" => Self::Bare(Sign::Unread(Unread::Object)),
-            b"source-code" => Self::Bare(Sign::MacroLibrary),
-            b"ddeLink" | b"dde-source" | b"dde-connection-decl" => Self::Bare(Sign::Dde),
-            b"module" => Self::BasicModule,
-            b"event-listener" | b"event" => Self::EventListener,
-            b"attachedTemplate" | b"template" => Self::Template,
-            b"object" | b"object-ole" | b"floating-frame" | b"section-source" | b"applet" => Self::Object,
-            b"fldChar" => Self::FieldMark,
-            b"fldSimple" => Self::SimpleField,
-            b"instrText" | b"delInstrText" => Self::Instruction,
-            b"t" => Self::RunText,
-            b"f" | b"definedName" => Self::Formula,
-            b"Cell" => Self::Cell,
-            b"part" => Self::FlatPart,
-            b"binaryData" | b"binary-data" => Self::Binary,
-            _ => return None,
-        })
-    }
-
-    /// Which of the two kept values an attribute of this element is.
-    fn slot(self, attribute: &[u8]) -> Option<usize> {
-        let names: [&[u8]; 2] = match self {
-            Self::DefaultType => [b"Extension", b"ContentType"],
-            Self::OverrideType => [b"PartName", b"ContentType"],
-            Self::Relationship => [b"Target", b"Type"],
-            Self::ManifestEntry => [b"full-path", b"media-type"],
-            Self::FlatPart => [b"name", b"contentType"],
-            Self::BasicModule => [b"language", b"moduleType"],
-            Self::EventListener => [b"href", b"macro-name"],
-            Self::Template | Self::Object => [b"href", b"val"],
-            Self::FieldMark => [b"fldCharType", b""],
-            Self::SimpleField => [b"instr", b""],
-            Self::Cell => [b"Formula", b""],
-            _ => return None,
-        };
-        names.iter().position(|name| !name.is_empty() && attribute.eq_ignore_ascii_case(name))
-    }
-}
 
 /// What the text under way is.
 #[derive(Default)]
@@ -150,7 +62,7 @@ pub(in crate::read) struct Markup {
     root: Root,
     /// The start of the declaration under way.
     keyword: Vec<u8>,
-    declares_markup: bool,
+    has_declarations: bool,
     /// The path of the flat package's part under way.
     flat_part: Vec<u8>,
 }
@@ -170,7 +82,7 @@ impl Markup {
 
     pub(in crate::read) fn finish(&mut self, listener: &mut dyn Listener) {
         self.end_content(listener);
-        self.fields.finish().into_iter().for_each(|sign| listener.sign(sign));
+        listener.sign_if_any(self.fields.finish());
     }
 
     fn push_text(&mut self, byte: u8, listener: &mut dyn Listener) {
@@ -269,7 +181,7 @@ impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Reading<'_, S> {
         }
         self.markup.root = if INERT_ROOTS.contains(&name.local.as_slice()) { Root::Inert } else { Root::Other };
         // Drawing programs declare entities in SVG, which is only a picture here.
-        if self.markup.declares_markup && *name.local != *b"svg" {
+        if self.markup.has_declarations && *name.local != *b"svg" {
             self.listener.unread(Unread::Declarations);
         }
     }
@@ -353,7 +265,7 @@ impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Handler for Reading<'_, S> {
     fn declaration(&mut self, byte: u8, is_last: bool) {
         let keyword = &mut self.markup.keyword;
         if is_last {
-            self.markup.declares_markup |= keyword.starts_with(b"ENTITY") || keyword.starts_with(b"ATTLIS");
+            self.markup.has_declarations |= keyword.starts_with(b"ENTITY") || keyword.starts_with(b"ATTLIS");
             keyword.clear();
         } else if keyword.len() < b"ENTITY".len() {
             keyword.push(byte);

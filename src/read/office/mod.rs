@@ -1,6 +1,7 @@
 //! The grammars inside office documents, whatever container they come in.
 
 pub(super) mod biff;
+mod element;
 mod field;
 pub(crate) mod flat;
 mod formula;

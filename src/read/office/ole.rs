@@ -126,7 +126,9 @@ impl PackageState {
                 let (path, len) = (fields.counted(1, LONGEST)?.span(|b| b != 0).0, fields.le32()?);
                 let shown = if label.is_empty() { path.rsplit(|&b| b == b'\\').next()? } else { label };
                 listener.member(Member::Open(shown));
-                [label, source, path].into_iter().for_each(|name| listener.member(Member::LaunchedAs(name)));
+                for name in [label, source, path] {
+                    listener.member(Member::LaunchedAs(name));
+                }
                 Some(Self::File(len.into()))
             }
             Self::File(mut left) => {
@@ -211,7 +213,7 @@ fn read_object_header(fields: &mut Cursor<'_>, listener: &mut dyn Listener) -> O
     let mut string = || Some(fields.counted(1, LONGEST)?.span(|b| b != 0).0);
     let (class, topic, _item) = (string()?, string()?, string()?);
     if format == LINKED {
-        Role::Object.sign(topic).into_iter().for_each(|sign| listener.sign(sign));
+        listener.sign_if_any(Role::Object.sign(topic));
         return Some((Native::Other, 0, fields.position()));
     }
     let (len, header_len) = (fields.le32().filter(|_| format == EMBEDDED)?, fields.position());

@@ -237,5 +237,5 @@ impl Rtf {
 }
 
 fn tell(sign: Option<Sign>, listener: &mut dyn Listener) {
-    sign.into_iter().for_each(|sign| listener.sign(sign));
+    listener.sign_if_any(sign);
 }

@@ -59,7 +59,7 @@ impl Fib {
     ) -> Option<()> {
         const MAX_TABLE: usize = 48 * 1024;
         let associations: Vec<u8> = table.bytes(self.associations.clone()).take(MAX_TABLE).collect();
-        template(&mut Cursor::new(&associations)).into_iter().for_each(|sign| listener.sign(sign));
+        listener.sign_if_any(template(&mut Cursor::new(&associations)));
         let mut fields = Fields::default();
         for (range, is_wide) in pieces(&table.bytes(self.pieces.clone()).take(MAX_TABLE).collect::<Vec<_>>())? {
             listener.allows(usize::try_from(range.end - range.start).ok()?).then_some(())?;
@@ -74,10 +74,10 @@ impl Fib {
                         None
                     }
                 };
-                sign.into_iter().for_each(|sign| listener.sign(sign));
+                listener.sign_if_any(sign);
             }
         }
-        fields.finish().into_iter().for_each(|sign| listener.sign(sign));
+        listener.sign_if_any(fields.finish());
         Some(())
     }
 }

@@ -108,7 +108,7 @@ impl Receiver<'_> {
     }
 }
 
-/// Finds XFA's `script` elements that have text, in FormCalc or in JavaScript.
+/// Finds XFA's `script` elements that have text, in `FormCalc` or in JavaScript.
 #[derive(Default)]
 pub(super) struct Scripts {
     /// How many elements are open, from a script element inward.

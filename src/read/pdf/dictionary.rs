@@ -123,7 +123,9 @@ impl Dictionary {
                 self.words.insert(name);
             }
             ([Word::Filter | Word::F], Value::Name(name, _)) => {
-                self.filter(index).into_iter().for_each(|filter| filter.name = name)
+                if let Some(filter) = self.filter(index) {
+                    filter.name = name;
+                }
             }
             ([Word::Filter | Word::DecodeParms, ..], Value::Reference(_)) => self.has_unknown_filters = true,
             (&[Word::DecodeParms, key], Value::Number(number)) => self.set_parameter(index, key, number),

@@ -1,6 +1,7 @@
 //! Reads one object from its header on, and its stream if that matters.
 
 use super::content::Shared;
+use super::dictionary::Dictionary;
 use super::forms::Reading;
 use super::header::Id;
 use super::lexer::{Lexer, Token};
@@ -70,7 +71,7 @@ impl Object {
         };
         document.vault.pass(id.map(|id| id.number), &mut parser.dictionary);
         let plan = Plan::new(id, &parser.dictionary, &document.shared);
-        parser.dictionary = Default::default();
+        parser.dictionary = Dictionary::default();
         if plan.role == Role::Passive || !is_plain || document.vault.is_shut() {
             document.vault.settle(&plan, Reading::Not, false, &mut document.shared);
             return false;

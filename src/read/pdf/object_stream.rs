@@ -91,7 +91,7 @@ impl ObjectStream {
     }
 
     fn read_object(&mut self, mut bytes: &[u8], uses: &mut Uses, listener: &mut dyn Listener) {
-        let mut tell = |seen| uses.note(self.number, seen).into_iter().for_each(|sign| listener.sign(sign));
+        let mut tell = |seen| listener.sign_if_any(uses.note(self.number, seen));
         while let Some(token) = self.lexer.next(&mut bytes) {
             self.parser.push(token, &mut tell);
         }
@@ -99,7 +99,7 @@ impl ObjectStream {
 
     fn end_object(&mut self, uses: &mut Uses, listener: &mut dyn Listener) {
         self.read_object(b"\n", uses, listener);
-        self.parser.finish(&mut |seen| uses.note(self.number, seen).into_iter().for_each(|sign| listener.sign(sign)));
+        self.parser.finish(&mut |seen| listener.sign_if_any(uses.note(self.number, seen)));
         // An object that runs into the next could go on to anything.
         self.is_doubtful |= !self.index.is_empty() && (self.parser.is_nested() || self.lexer.is_in_string());
         (self.lexer, self.parser) = Default::default();

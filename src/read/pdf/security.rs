@@ -135,7 +135,6 @@ fn hardened_hash(salt: &[u8]) -> Option<Vec<u8>> {
     Some(hash)
 }
 
-#[expect(clippy::large_enum_variant, reason = "a decryptor is boxed whole")]
 enum Cipher {
     Rc4(Rc4),
     Aes128(cbc::Decryptor<Aes128>),

@@ -86,8 +86,8 @@ impl Word {
             b"Type" => Self::Type,
             b"Subtype" => Self::Subtype,
             b"EmbeddedFile" => Self::EmbeddedFile,
-            b"Image" | b"Form" | b"XRef" | b"Metadata" | b"Pattern" | b"Length1" | b"FunctionType" => Self::Passive,
-            b"Type1C" | b"CIDFontType0C" | b"OpenType" | b"ShadingType" | b"BBox" | b"CMapName" => Self::Passive,
+            b"Image" | b"Form" | b"XRef" | b"Metadata" | b"Pattern" | b"Length1" | b"FunctionType" | b"Type1C"
+            | b"CIDFontType0C" | b"OpenType" | b"ShadingType" | b"BBox" | b"CMapName" => Self::Passive,
             b"Contents" | b"ToUnicode" | b"CIDSet" | b"CIDToGIDMap" | b"FontFile2" | b"FontFile3" => Self::Contents,
             b"CharProcs" => Self::CharProcs,
             b"FlateDecode" | b"Fl" => Self::Flate,

@@ -182,7 +182,7 @@ impl Namer for Package {
             }
             Event::EntryStart { name, head } => self.read_start(name, head),
             Event::PartType(content_type @ [_, ..], typing) => {
-                self.types.get_or_insert_default().add(content_type, typing)
+                self.types.get_or_insert_default().add(content_type, typing);
             }
             Event::ManifestEntry { path, media_type } => self.read_manifest(path, media_type),
             Event::ArchiveEnd(offset) => self.end = Some(offset),

@@ -1,0 +1,92 @@
+//! The elements of Office Open XML and OpenDocument that matter.
+//!
+//! They are known by their local names. Within these vocabularies that is enough, and no choice of
+//! prefixes can hide one.
+
+use crate::read::event::{Sign, Unread};
+
+/// The roots of the parts whose schemas have no text with fields, no formula and no link. They are most of a short document.
+pub(super) const INERT_ROOTS: [&[u8]; 9] = [
+    b"styles",
+    b"styleSheet",
+    b"theme",
+    b"fonts",
+    b"sst",
+    b"calcChain",
+    b"tblStyleLst",
+    b"coreProperties",
+    b"Properties",
+];
+
+/// An element that matters.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Element {
+    DefaultType,
+    OverrideType,
+    Relationship,
+    ManifestEntry,
+    /// Its presence is a sign.
+    Bare(Sign),
+    BasicModule,
+    EventListener,
+    Template,
+    Object,
+    FieldMark,
+    SimpleField,
+    Instruction,
+    RunText,
+    Formula,
+    Cell,
+    FlatPart,
+    Binary,
+}
+
+impl Element {
+    #[inline]
+    pub(super) fn named(local: &[u8]) -> Option<Self> {
+        Some(match local {
+            b"Default" => Self::DefaultType,
+            b"Override" => Self::OverrideType,
+            b"Relationship" => Self::Relationship,
+            b"file-entry" => Self::ManifestEntry,
+            b"encryption-data" => Self::Bare(Sign::LockedEntry),
+            b"macrosheet" => Self::Bare(Sign::MacroSheet),
+            b"docSuppData" => Self::Bare(Sign::VbaProject),
+            b"docOleData" => Self::Bare(Sign::Unread(Unread::Object)),
+            b"source-code" => Self::Bare(Sign::MacroLibrary),
+            b"ddeLink" | b"dde-source" | b"dde-connection-decl" => Self::Bare(Sign::Dde),
+            b"module" => Self::BasicModule,
+            b"event-listener" | b"event" => Self::EventListener,
+            b"attachedTemplate" | b"template" => Self::Template,
+            b"object" | b"object-ole" | b"floating-frame" | b"section-source" | b"applet" => Self::Object,
+            b"fldChar" => Self::FieldMark,
+            b"fldSimple" => Self::SimpleField,
+            b"instrText" | b"delInstrText" => Self::Instruction,
+            b"t" => Self::RunText,
+            b"f" | b"definedName" => Self::Formula,
+            b"Cell" => Self::Cell,
+            b"part" => Self::FlatPart,
+            b"binaryData" | b"binary-data" => Self::Binary,
+            _ => return None,
+        })
+    }
+
+    /// Which of the two kept values an attribute of this element is.
+    pub(super) fn slot(self, attribute: &[u8]) -> Option<usize> {
+        let names: [&[u8]; 2] = match self {
+            Self::DefaultType => [b"Extension", b"ContentType"],
+            Self::OverrideType => [b"PartName", b"ContentType"],
+            Self::Relationship => [b"Target", b"Type"],
+            Self::ManifestEntry => [b"full-path", b"media-type"],
+            Self::FlatPart => [b"name", b"contentType"],
+            Self::BasicModule => [b"language", b"moduleType"],
+            Self::EventListener => [b"href", b"macro-name"],
+            Self::Template | Self::Object => [b"href", b"val"],
+            Self::FieldMark => [b"fldCharType", b""],
+            Self::SimpleField => [b"instr", b""],
+            Self::Cell => [b"Formula", b""],
+            _ => return None,
+        };
+        names.iter().position(|name| !name.is_empty() && attribute.eq_ignore_ascii_case(name))
+    }
+}
