@@ -13,7 +13,7 @@ const PIECE: usize = 1024;
 /// The longest row of a predictor.
 const MAX_ROW: usize = 8 * 1024;
 /// Each of these holds a window or a table.
-const MAX_DECOMPRESSORS: usize = 2;
+pub(super) const MAX_DECOMPRESSORS: usize = 2;
 
 type Out<'a> = &'a mut dyn FnMut(&[u8]) -> Result<(), Stop>;
 
@@ -43,11 +43,18 @@ enum Run {
     Repeated(u8),
 }
 
+fn is_decompressor(filter: &Filter) -> bool {
+    matches!(filter.name, Word::Flate | Word::Lzw)
+}
+
+pub(super) fn decompressors(filters: &[Filter]) -> usize {
+    filters.iter().filter(|filter| is_decompressor(filter)).count()
+}
+
 impl Filters {
     /// `None` if one is unknown. Making an inflater costs more than most streams do, so a `spare` one is used first.
     pub(super) fn new(filters: &[Filter], spare: &mut Option<Inflater>) -> Option<Self> {
-        let is_decompressor = |filter: &&Filter| matches!(filter.name, Word::Flate | Word::Lzw);
-        (filters.iter().filter(is_decompressor).count() <= MAX_DECOMPRESSORS).then_some(())?;
+        (decompressors(filters) <= MAX_DECOMPRESSORS).then_some(())?;
         let mut stages = Vec::new();
         for filter in filters {
             stages.push(match filter.name {
@@ -63,7 +70,7 @@ impl Filters {
                 Word::RunLength => Stage::RunLength(Run::Length),
                 _ => return None,
             });
-            if is_decompressor(&filter) && filter.predictor > 1 {
+            if is_decompressor(filter) && filter.predictor > 1 {
                 stages.push(Stage::Predictor(Predictor::new(filter)?));
             }
         }

@@ -2,6 +2,7 @@
 
 use super::content::Shared;
 use super::dictionary::Dictionary;
+use super::filter::MAX_DECOMPRESSORS;
 use super::forms::Reading;
 use super::header::Id;
 use super::lexer::{Lexer, Token};
@@ -21,8 +22,9 @@ words! {
 /// One in 16,384 encrypted streams starts with one of these.
 const USUAL_ZLIB_HEADERS: [u16; 4] = [0x7801, 0x785E, 0x789C, 0x78DA];
 
-/// How many streams are decoded at once. Two overlap where an attached PDF is stored as it is.
-const MAX_DECODERS: usize = 2;
+/// How many decompressors each of the streams that are decoded at once may have.
+/// Two streams overlap where an attached PDF is stored as it is.
+const DECOMPRESSORS: [usize; 2] = [MAX_DECOMPRESSORS, 1];
 
 /// What the objects of a document share.
 #[derive(Default)]
@@ -122,7 +124,8 @@ pub(super) struct Stream {
 impl Stream {
     fn new(plan: Plan, document: &mut Document) -> Self {
         let Document { shared, vault, decoders } = document;
-        let decoder = (*decoders < MAX_DECODERS).then(|| Decoder::new(&plan, vault.key(), shared)).flatten();
+        let has_room = DECOMPRESSORS.get(*decoders).is_some_and(|&most| plan.decompressors() <= most);
+        let decoder = has_room.then(|| Decoder::new(&plan, vault.key(), shared)).flatten();
         *decoders += usize::from(decoder.is_some());
         let copy = vault.start(plan.role, shared);
         Self {

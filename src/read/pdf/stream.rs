@@ -2,7 +2,7 @@
 
 use super::content::{Content, Receiver, Shared};
 use super::dictionary::{Dictionary, Filter, MAX_FILTERS};
-use super::filter::Filters;
+use super::filter::{Filters, decompressors};
 use super::forms::Reading;
 use super::header::Id;
 use super::object_stream::ObjectStream;
@@ -51,6 +51,10 @@ impl Plan {
 
     pub(super) fn number(&self) -> Option<u32> {
         self.id.map(|id| id.number)
+    }
+
+    pub(super) fn decompressors(&self) -> usize {
+        self.filters.as_deref().map_or(0, decompressors)
     }
 
     pub(super) fn holds_objects(&self) -> bool {
