@@ -8,7 +8,7 @@ use encoding_rs::{Encoding, ISO_2022_JP, UTF_16BE, UTF_16LE};
 use super::finding::Findings;
 use super::html::HtmlScanner;
 use super::xml::XmlScanner;
-use crate::charset::Transcoder;
+use crate::charset::{Scheme, Texture, Transcoder};
 
 /// The syntaxes that content is read in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,11 +61,13 @@ pub(super) struct MarkupScanner {
 
 impl MarkupScanner {
     /// `declared` are the encodings that the label and the document name.
-    pub(super) fn new(syntaxes: Syntaxes, declared: impl Iterator<Item = &'static Encoding>) -> Self {
+    pub(super) fn new(syntaxes: Syntaxes, texture: Texture, declared: impl Iterator<Item = &'static Encoding>) -> Self {
         // In these, the second byte of a character may look like ASCII punctuation.
         let is_double_byte =
             |e: &&'static Encoding| e.is_ascii_compatible() && !e.is_single_byte() && *e != encoding_rs::UTF_8;
-        let decoded = declared.filter(is_double_byte).map(|e| (Transcoder::new(e), Scanners::new(syntaxes))).collect();
+        let utf32 = [Scheme::Utf32Le, Scheme::Utf32Be].into_iter().filter(|&scheme| texture == Texture::Wide(scheme));
+        let schemes = declared.filter(is_double_byte).map(Scheme::from).chain(utf32);
+        let decoded = schemes.map(|scheme| (Transcoder::new(scheme), Scanners::new(syntaxes))).collect();
         Self { syntaxes, raw: Scanners::new(syntaxes), decoded, has_zero: false, has_escape: false }
     }
 

@@ -42,7 +42,7 @@ impl Scanner {
         let rendered = Syntaxes { html: renders(Outcome::Html), xml: renders(Outcome::Xml) };
         let apparent = if signature.is_none() { apparent_syntaxes(head, texture) } else { Syntaxes::default() };
         let syntaxes = Syntaxes { html: rendered.html || apparent.html, xml: rendered.xml || apparent.xml };
-        let markup = || MarkupScanner::new(syntaxes, charset.into_iter().chain(xml_declaration(head)));
+        let markup = || MarkupScanner::new(syntaxes, texture, charset.into_iter().chain(xml_declaration(head)));
         // Many upload checks take any text after `GIF89a` for a picture, so that is scanned as one.
         let is_raster = signature.map_or(head.starts_with(b"GIF8"), is_picture);
         let picture = if is_raster { Some(Picture::Binary) } else { apparent.xml.then_some(Picture::Markup) };
@@ -114,7 +114,7 @@ impl Scanner {
 /// The syntaxes that content with no binary signature may turn out to be in.
 fn apparent_syntaxes(head: &[u8], texture: Texture) -> Syntaxes {
     let start = head.without_bom().trim_ascii_start();
-    let may_be_markup = may_open_with_tag(head) || matches!(texture, Texture::Utf16(_));
+    let may_be_markup = may_open_with_tag(head) || matches!(texture, Texture::Wide(_));
     Syntaxes {
         html: (may_be_markup || (texture == Texture::Text && memchr::memchr(b'<', head).is_some()))
             && !start.starts_with(b"<?xml"),

@@ -22,12 +22,13 @@ pub(crate) fn find_built_in(essence: &str) -> Option<&'static Format> {
 pub(crate) fn match_binary(head: &[u8], texture: Texture) -> Option<(&'static Format, bool)> {
     // A short binary header may wrap text, as a signature wraps the document that it signs.
     let opens_as_binary = has_binary_data(head.upto(16));
+    let has_zero = texture == Texture::Text && memchr::memchr(0, head).is_some();
     let counts = |format: &Format, signature: &Signature| match texture {
         Texture::Binary => true,
-        Texture::Text if opens_as_binary => true,
+        Texture::Text if opens_as_binary || (has_zero && signature.check.is_some()) => true,
         _ if signature.magic.len() >= 6 || format.has(Trait::MayBeAllText) => true,
         Texture::Text => signature.magic.iter().any(|b| !b.is_ascii_graphic() && !b.is_ascii_whitespace()),
-        Texture::Utf16(_) => false,
+        Texture::Wide(_) => false,
     };
     let (mut format, mut signature) = BUILT_IN.binary.find(head, counts)?;
     if signature.offset > 0 && format.nature() != Nature::Executable {

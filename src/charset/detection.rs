@@ -2,20 +2,26 @@
 
 use arrayvec::ArrayVec;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, ISO_2022_JP, MACINTOSH, UTF_8, WINDOWS_1252};
 
+use super::mac_roman;
 use crate::bytes::Bytes;
 
 /// How much text around the non-ASCII bytes the detector of legacy encodings is shown.
 const SAMPLE: usize = 2048;
 /// How many ASCII bytes are kept on either side of a run of other bytes.
 const CONTEXT: usize = 8;
+/// Past so many characters of UTF-8, or breaks in it, counting goes on only while the other side could win.
+const ENOUGH: usize = 1024;
 
 /// Watches a whole text pass, and keeps what is needed to guess its encoding.
 #[derive(Debug, Default)]
 pub(crate) struct Evidence {
     non_ascii: bool,
-    invalid_utf8: bool,
+    /// How many characters of more than one byte are valid UTF-8.
+    valid: usize,
+    /// How often UTF-8 is broken.
+    strays: usize,
     iso_2022_jp: bool,
     /// The start of a UTF-8 sequence that the last piece cut off.
     partial: ArrayVec<u8, 4>,
@@ -40,16 +46,22 @@ impl Evidence {
             return;
         }
         self.non_ascii = true;
-        self.invalid_utf8 = self.invalid_utf8 || !self.continues_utf8(bytes);
-        if self.invalid_utf8 {
-            self.extend_sample(bytes);
+        let cut_off = self.partial.clone();
+        if self.strays < ENOUGH || self.is_mostly_utf8() {
+            self.count_utf8(bytes);
+        } else {
+            self.partial.clear();
+        }
+        if self.strays > 0 {
+            self.extend_sample(&cut_off);
+            self.extend_sample(bytes.upto(bytes.len().saturating_sub(self.partial.len())));
         }
     }
 
     /// Notes that the text ends here, and not merely the part that was read.
     pub(crate) fn end(&mut self) {
         if !self.partial.is_empty() {
-            self.invalid_utf8 = true;
+            self.strays += 1;
             self.sample.extend(self.partial.take());
         }
     }
@@ -59,7 +71,7 @@ impl Evidence {
         if !self.non_ascii {
             return self.iso_2022_jp.then_some(ISO_2022_JP);
         }
-        if !self.invalid_utf8 {
+        if self.is_mostly_utf8() {
             return Some(UTF_8);
         }
         if self.has_only_western_symbols() {
@@ -67,7 +79,8 @@ impl Evidence {
         }
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         detector.feed(&self.sample, false);
-        Some(detector.guess(self.country.map(str::as_bytes), Utf8Detection::Deny))
+        let guessed = detector.guess(self.country.map(str::as_bytes), Utf8Detection::Deny);
+        Some(if mac_roman::is_likelier(&self.sample, guessed) { MACINTOSH } else { guessed })
     }
 
     /// chardetng weighs letters, and takes the pound sign of English text for a Polish one.
@@ -80,37 +93,46 @@ impl Evidence {
     }
 
     pub(crate) fn is_utf8(&self) -> bool {
-        !self.invalid_utf8
+        self.strays == 0
+    }
+
+    /// Legacy text is seldom valid UTF-8 by accident, so a stray byte or a pasted line does not outweigh the rest.
+    fn is_mostly_utf8(&self) -> bool {
+        self.valid + 1 >= 2 * self.strays
     }
 
     /// A legacy encoding cannot be told from a few bytes, as UTF-8 can.
     pub(crate) fn is_conclusive(&self) -> bool {
-        !self.invalid_utf8 || self.sample.iter().filter(|b| !b.is_ascii()).count() >= 16
+        self.is_mostly_utf8() || self.sample.iter().filter(|b| !b.is_ascii()).count() >= 16
     }
 
     /// Whether the text is plainly not in `encoding`. Valid multi-byte UTF-8 is never an accident.
     pub(super) fn contradicts(&self, encoding: &'static Encoding) -> bool {
-        self.non_ascii && encoding.is_ascii_compatible() && self.invalid_utf8 == (encoding == UTF_8)
+        self.non_ascii && encoding.is_ascii_compatible() && self.is_mostly_utf8() != (encoding == UTF_8)
     }
 
-    fn continues_utf8(&mut self, mut bytes: &[u8]) -> bool {
-        while !self.partial.is_empty() {
-            let Some((&next, rest)) = bytes.split_first() else { return true };
-            bytes = rest;
+    fn count_utf8(&mut self, mut bytes: &[u8]) {
+        while let (false, Some((&next, rest))) = (self.partial.is_empty(), bytes.split_first()) {
             self.partial.push(next);
-            match str::from_utf8(&self.partial) {
-                Ok(_) => self.partial.clear(),
-                Err(error) if error.error_len().is_some() => return false,
-                Err(_) => {}
+            match str::from_utf8(&self.partial).map_err(|error| error.error_len()) {
+                Err(None) => bytes = rest,
+                Ok(_) => (self.valid, bytes, self.partial) = (self.valid + 1, rest, ArrayVec::new()),
+                Err(Some(_)) => (self.strays, self.partial) = (self.strays + 1, ArrayVec::new()),
             }
         }
-        let rest = bytes.after(Encoding::utf8_valid_up_to(bytes));
-        let cut_off = str::from_utf8(rest).err().is_none_or(|error| error.error_len().is_none());
-        cut_off && self.partial.try_extend_from_slice(rest).is_ok()
+        while !bytes.is_empty() {
+            let (valid, rest) = bytes.split_at(Encoding::utf8_valid_up_to(bytes));
+            if self.valid < ENOUGH || self.strays > 0 {
+                self.valid += valid.iter().filter(|&&byte| byte >= 0xC0).count();
+            }
+            match str::from_utf8(rest.upto(4)).err().and_then(|error| error.error_len()) {
+                Some(len) => (self.strays, bytes) = (self.strays + 1, rest.after(len)),
+                None => return self.partial.extend(rest.upto(3).iter().copied()),
+            }
+        }
     }
 
     fn extend_sample(&mut self, mut bytes: &[u8]) {
-        self.sample.extend(self.partial.take());
         while !bytes.is_empty() && self.sample.len() < SAMPLE {
             let (ascii, rest) = bytes.span(|b| b.is_ascii());
             let (other, rest) = rest.span(|b| !b.is_ascii());
@@ -124,36 +146,6 @@ impl Evidence {
             bytes = rest;
         }
     }
-}
-
-/// UTF-16 with no byte order mark, recognized by the zero high bytes of its ASCII characters.
-pub(crate) fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
-    let start = start.upto(512);
-    memchr::memchr(0, start)?;
-    let units = start.as_chunks::<2>().0;
-    let reads_as_text = |decode: fn([u8; 2]) -> u16| {
-        let (mut ascii, mut alphabetic, mut spaces) = (0, 0, 0);
-        for unit in units.iter().copied().map(decode) {
-            match unit {
-                0x09 | 0x0A | 0x0D | 0x20..=0x7E => ascii += 1,
-                ..0x20 | 0xFFFE.. => return false,
-                0xC0..0x0E80 => alphabetic += 1,
-                _ => {}
-            }
-            spaces += usize::from(matches!(unit, 0x0A | 0x20));
-        }
-        // From Latin to Thai, scripts put spaces between their words.
-        ascii >= 4 && (ascii + if spaces >= 2 { alphabetic } else { 0 }) * 2 > units.len()
-    };
-    if reads_as_text(u16::from_le_bytes) {
-        Some(UTF_16LE)
-    } else {
-        reads_as_text(u16::from_be_bytes).then_some(UTF_16BE)
-    }
-}
-
-pub(crate) fn is_utf16(encoding: &'static Encoding) -> bool {
-    encoding == encoding_rs::UTF_16LE || encoding == encoding_rs::UTF_16BE
 }
 
 #[cfg(test)]

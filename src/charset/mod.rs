@@ -2,17 +2,21 @@
 
 mod detection;
 mod locale;
+mod mac_roman;
 mod prescan;
+mod scheme;
 mod texture;
 mod transcoder;
+mod wide;
 
 use encoding_rs::Encoding;
 
-pub(crate) use detection::{Evidence, is_utf16, unmarked_utf16};
+pub(crate) use detection::Evidence;
 pub(crate) use locale::Locale;
 pub(crate) use prescan::{attribute, prescan, xml_declaration};
+pub(crate) use scheme::{Scheme, is_utf16};
 pub(crate) use texture::Texture;
-pub(crate) use transcoder::Transcoder;
+pub(crate) use transcoder::{Transcoder, decode};
 
 use crate::mime::MimeType;
 
@@ -20,7 +24,7 @@ use crate::mime::MimeType;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Charset {
-    pub(crate) encoding: &'static Encoding,
+    pub(crate) scheme: Scheme,
     /// What decided it.
     pub source: CharsetSource,
     /// The label names another encoding, or one that the bytes are not valid in.
@@ -49,31 +53,33 @@ pub enum CharsetSource {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Syntax {
     Html,
+    /// HTML or XML.
+    Markup,
     Xml,
     Plain,
 }
 
 impl Charset {
-    /// The encoding's name in the Encoding Standard.
+    /// The encoding's name in the Encoding Standard, or `UTF-32LE` or `UTF-32BE`.
     #[must_use]
     pub fn name(&self) -> &'static str {
-        self.encoding.name()
+        self.scheme.name()
     }
 
     /// <https://encoding.spec.whatwg.org/#get-an-output-encoding>
     #[must_use]
     pub fn output_encoding(&self) -> &'static str {
-        self.encoding.output_encoding().name()
+        self.scheme.standard().output_encoding().name()
     }
 
     /// Whether the bytes below 0x80 always stand for the ASCII characters.
     #[must_use]
     pub fn is_ascii_compatible(&self) -> bool {
-        self.encoding.is_ascii_compatible()
+        self.scheme.standard().is_ascii_compatible()
     }
 
-    pub(crate) fn new(encoding: &'static Encoding, source: CharsetSource) -> Self {
-        Self { encoding, source, conflicts_with_declared: false }
+    pub(crate) fn new(scheme: impl Into<Scheme>, source: CharsetSource) -> Self {
+        Self { scheme: scheme.into(), source, conflicts_with_declared: false }
     }
 
     /// <https://html.spec.whatwg.org/#encoding-sniffing-algorithm>, for any kind of text.
@@ -85,25 +91,26 @@ impl Charset {
         syntax: Syntax,
         evidence: &Evidence,
     ) -> Self {
-        let from = |source| move |encoding| Self::new(encoding, source);
-        let meta = || if syntax == Syntax::Html { prescan(start) } else { None };
+        let from = |source| move |encoding: &'static Encoding| Self::new(encoding, source);
+        let meta = || if matches!(syntax, Syntax::Html | Syntax::Markup) { prescan(start) } else { None };
         let xml = || if syntax == Syntax::Plain { None } else { xml_declaration(start) };
         let default = if syntax == Syntax::Html { encoding_rs::WINDOWS_1252 } else { encoding_rs::UTF_8 };
-        let charset = Encoding::for_bom(start)
-            .map(|(encoding, _)| Self::new(encoding, CharsetSource::Bom))
+        let charset = Scheme::by_mark(start)
+            .map(|scheme| Self::new(scheme, CharsetSource::Bom))
             .or_else(|| declared.map(from(CharsetSource::Declared)))
             .or_else(|| meta().map(from(CharsetSource::Meta)))
             .or_else(|| xml().map(from(CharsetSource::XmlDeclaration)))
-            .or_else(|| unmarked_utf16(start).or_else(|| evidence.guess()).map(from(CharsetSource::Detected)))
+            .or_else(|| wide::unmarked(start).map(|scheme| Self::new(scheme, CharsetSource::Detected)))
+            .or_else(|| evidence.guess().map(from(CharsetSource::Detected)))
             .unwrap_or(Self::new(default, CharsetSource::Default));
         let conflicts_with_declared = declared.is_some_and(|declared| {
             if charset.source == CharsetSource::Bom {
-                return declared != charset.encoding;
+                return charset.scheme != declared.into();
             }
-            let inner = unmarked_utf16(start).or_else(meta).or_else(xml);
+            let inner = wide::unmarked(start).or_else(|| meta().or_else(xml).map(Scheme::from));
             let is_plain_ascii =
                 || !start.is_empty() && start.iter().all(|b| b.is_ascii_graphic() || b.is_ascii_whitespace());
-            inner.is_some_and(|inner| inner != declared)
+            inner.is_some_and(|inner| inner != declared.into())
                 || (is_utf16(declared) && is_plain_ascii())
                 || evidence.contradicts(declared)
         });

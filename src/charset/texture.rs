@@ -1,9 +1,8 @@
 //! Whether content is text at all.
 
-use encoding_rs::Encoding;
-
-use super::detection::{is_utf16, unmarked_utf16};
+use super::scheme::Scheme;
 use super::transcoder::Transcoder;
+use super::wide;
 use crate::bytes::{has_binary_data, is_binary_data};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,32 +10,53 @@ pub(crate) enum Texture {
     Binary,
     /// Text in which the ASCII characters are single bytes.
     Text,
-    Utf16(&'static Encoding),
+    /// Text in UTF-16 or UTF-32.
+    Wide(Scheme),
 }
 
 impl Texture {
     pub(crate) fn of(head: &[u8]) -> Self {
-        if is_text(head) && !matches!(head, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]) {
-            return Self::Text;
-        }
-        let marked = Encoding::for_bom(head).map(|(encoding, _)| encoding).filter(|&encoding| is_utf16(encoding));
-        match marked.or_else(|| unmarked_utf16(head)) {
-            Some(encoding) if is_utf16_text(head, encoding) => Self::Utf16(encoding),
+        let marked = Scheme::by_mark(head).filter(|scheme| scheme.is_wide());
+        match marked.or_else(|| wide::unmarked(head)) {
+            Some(scheme) if is_wide_text(head, scheme) => Self::Wide(scheme),
+            _ if marked.is_none() && is_text(head) => Self::Text,
             _ => Self::Binary,
         }
     }
 }
 
-/// No NUL, and at most one stray control character in a hundred. DOS ends a text with `^Z`.
+/// DOS ends a text with `^Z`. Where the rest is plainly text, a few control bytes are forgiven, and a run of NULs is one.
 fn is_text(bytes: &[u8]) -> bool {
     let bytes = bytes.strip_suffix(b"\x1A").unwrap_or(bytes);
-    !has_binary_data(bytes)
-        || (memchr::memchr(0, bytes).is_none()
-            && bytes.iter().filter(|&&b| is_binary_data(b)).count() <= bytes.len() / 100)
+    if !has_binary_data(bytes) {
+        return true;
+    }
+    let zeros = count(bytes, |byte| byte == 0);
+    let controls = count(bytes, is_binary_data) - zeros;
+    let len = bytes.len() - zeros - controls;
+    if zeros == 0 && controls <= bytes.len() / 100 {
+        return true;
+    }
+    let forgiven = (3 + len / 50).min(len / 12);
+    let runs = || bytes.chunk_by(|&a, &b| (a == 0) == (b == 0)).filter(|run| run.starts_with(b"\0")).take(forgiven + 1);
+    controls <= forgiven && len > 0 && controls + runs().count() <= forgiven && is_plainly_text(bytes, len)
 }
 
-fn is_utf16_text(head: &[u8], encoding: &'static Encoding) -> bool {
-    let mut transcoder = Transcoder::new(encoding);
+/// It has words or lines, in UTF-8 or mostly in ASCII. `len` bytes of it are no controls.
+fn is_plainly_text(bytes: &[u8], len: usize) -> bool {
+    let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    strays * 8 <= len && count(bytes, |byte| byte.is_ascii_whitespace()) * 400 >= len
+}
+
+/// In a form that the compiler vectorizes.
+fn count(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
+    bytes.chunks(128).map(|run| usize::from(run.iter().map(|&byte| u8::from(test(byte))).sum::<u8>())).sum()
+}
+
+fn is_wide_text(head: &[u8], scheme: Scheme) -> bool {
+    let mut transcoder = Transcoder::new(scheme);
     let text = transcoder.decode(head);
+    // Windows often writes a string's terminator too.
+    let text = text.strip_suffix(b"\0").filter(|text| !text.is_empty()).unwrap_or(text);
     is_text(text) && memchr::memmem::find_iter(text, "\u{FFFD}").nth(2).is_none()
 }

@@ -60,7 +60,7 @@ impl Serving {
 
 fn content_type(format: &Format, charset: Charset) -> String {
     // ASCII is UTF-8 too, and `replacement` is a name but no label.
-    let is_utf8 = charset.source == CharsetSource::Default || charset.encoding == encoding_rs::REPLACEMENT;
+    let is_utf8 = charset.source == CharsetSource::Default || charset.scheme == encoding_rs::REPLACEMENT.into();
     let mut value = [format.essence(), "; charset=", if is_utf8 { "utf-8" } else { charset.name() }].concat();
     value.make_ascii_lowercase();
     value

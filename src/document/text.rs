@@ -4,7 +4,8 @@ use encoding_rs::Encoding;
 use unicode_normalization::UnicodeNormalization;
 
 use super::{AnswerSize, DocumentError};
-use crate::charset::{Charset, CharsetSource, Evidence, Locale, Syntax};
+use crate::charset::{Charset, CharsetSource, Evidence, Locale, Syntax, decode};
+use crate::detect::text::may_open_with_tag;
 use crate::report::quoted;
 
 /// A Unicode normalization form.
@@ -36,7 +37,8 @@ pub struct DecodedText {
     pub had_errors: bool,
 }
 
-/// Decodes by the first of: a byte order mark, `label`, detection, and the default of `locale` or else UTF-8.
+/// Decodes by the first of: a byte order mark, `label`, a `<meta>` or an XML declaration, detection, and
+/// the default of `locale` or else UTF-8.
 ///
 /// # Errors
 ///
@@ -52,9 +54,11 @@ pub fn decode_text(
         label.map(|label| Encoding::for_label(label.as_bytes()).ok_or_else(|| unknown(label))).transpose()?;
     let locale = locale.map(Locale::of);
     let evidence = Evidence::of(content, locale.and_then(|locale| locale.country));
-    let mut charset = Charset::determine(content, declared, Syntax::Plain, &evidence);
+    let syntax = if may_open_with_tag(content) { Syntax::Markup } else { Syntax::Plain };
+    let mut charset = Charset::determine(content, declared, syntax, &evidence);
     let is_too_short_to_tell = |locale: &Locale| {
         charset.source == CharsetSource::Detected
+            && !charset.scheme.is_wide()
             && !evidence.is_conclusive()
             && !locale.encoding.decode_without_bom_handling(content).1
     };
@@ -63,7 +67,7 @@ pub fn decode_text(
     {
         charset = Charset::new(locale.encoding, CharsetSource::Default);
     }
-    let (text, had_errors) = charset.encoding.decode_with_bom_removal(content);
+    let (text, had_errors) = decode(charset.scheme, content);
     let text = match normalization {
         Normalization::None => text.into_owned(),
         Normalization::Nfc => collect(text.nfc())?,

@@ -9,22 +9,34 @@ const RECORDS: usize = 40;
 /// How many rows of titles or notes may stand above the table.
 const TITLE_ROWS: usize = 4;
 
-/// A table, `Likely` if it is plain and a `Guess` if prose or code could look the same.
-///
+pub(super) enum Table {
+    Plain(Detected),
+    /// Prose or code could look the same.
+    Doubtful(Detected),
+}
+
 /// `cut` if the text goes on after `text`.
-pub(super) fn identify(text: &[u8], cut: bool) -> Option<Detected> {
-    let tables = [b'\t', b',', b';']
+pub(super) fn identify(text: &[u8], cut: bool) -> Option<Table> {
+    let tables = [b'|', b'\t', b',', b';']
         .into_iter()
         .filter(|&delimiter| memchr::memchr(delimiter, text).is_some())
         .filter_map(|delimiter| Some((delimiter, parse(text, delimiter, cut)?)));
     // With decimal commas, both commas and semicolons may fit. The later delimiter wins a tie.
-    let (delimiter, table) = tables.max_by_key(|(delimiter, table)| (table.rows, *delimiter == b'\t', table.width))?;
+    let (delimiter, table) = tables.max_by_key(|(delimiter, table)| {
+        (table.is_plain || *delimiter != b'|', table.rows, *delimiter == b'\t', table.width)
+    })?;
     let format = if delimiter == b'\t' { &TSV } else { &CSV };
     let evidence = "rows with the same number of fields";
-    Some(if table.is_plain { Detected::likely(format, evidence) } else { Detected::guess(format, evidence) })
+    Some(match (table.is_plain, delimiter) {
+        // Many logs have bars between their fields too, and a guess still passes as plain text.
+        (true, b'|') => Table::Plain(Detected::guess(format, evidence)),
+        (false, b'|') => return None,
+        (true, _) => Table::Plain(Detected::likely(format, evidence)),
+        (false, _) => Table::Doubtful(Detected::guess(format, evidence)),
+    })
 }
 
-struct Table {
+struct Layout {
     width: usize,
     rows: usize,
     is_plain: bool,
@@ -39,11 +51,12 @@ struct Record {
     is_code: bool,
 }
 
-fn parse(mut text: &[u8], delimiter: u8, cut: bool) -> Option<Table> {
+fn parse(mut text: &[u8], delimiter: u8, cut: bool) -> Option<Layout> {
     let mut records = arrayvec::ArrayVec::<Record, RECORDS>::new();
     while !records.is_full() {
         text = after_blank_lines(text);
-        let Some((record, rest)) = record(text, delimiter) else {
+        let is_heading = text.starts_with(b"#") && text.span(|b| b == b'#').1.starts_with(b" ");
+        let Some((mut record, rest)) = record(text, delimiter) else {
             // Only the end of the sample excuses a broken quote.
             if text.is_empty() || (cut && records.len() > 2) {
                 break;
@@ -51,6 +64,8 @@ fn parse(mut text: &[u8], delimiter: u8, cut: bool) -> Option<Table> {
             return None;
         };
         text = rest;
+        // A header may start with a number sign, but the rows under it do not.
+        record.is_doubtful |= is_heading && records.last().is_some_and(|last| last.fields == record.fields);
         if !(cut && text.is_empty()) {
             records.push(record);
         }
@@ -69,13 +84,13 @@ fn after_blank_lines(text: &[u8]) -> &[u8] {
 }
 
 /// Some programs leave out the empty fields at the end of a row, so no row is wider than the header.
-fn ragged(records: &[Record]) -> Option<Table> {
+fn ragged(records: &[Record]) -> Option<Layout> {
     let width = records.first()?.fields;
     let fits = |record: &Record| (3..=width).contains(&record.fields) && !record.is_doubtful;
-    (records.len() > 4 && records.iter().all(fits)).then_some(Table { width, rows: records.len(), is_plain: false })
+    (records.len() > 4 && records.iter().all(fits)).then_some(Layout { width, rows: records.len(), is_plain: false })
 }
 
-fn regular(records: &[Record]) -> Option<Table> {
+fn regular(records: &[Record]) -> Option<Layout> {
     let count = |width| records.iter().filter(|record| record.fields == width).count();
     let width = records
         .iter()
@@ -89,7 +104,7 @@ fn regular(records: &[Record]) -> Option<Table> {
     let is_table = rows >= 2 && titles < rows && (body.len() - rows) * 5 <= rows && doubtful * 2 <= body.len();
     let is_plain =
         doubtful == 0 && !records.iter().any(|record| record.is_code) && (rows > 2 || width > 2) && rows == body.len();
-    is_table.then_some(Table { width, rows, is_plain })
+    is_table.then_some(Layout { width, rows, is_plain })
 }
 
 /// The first record of `text` and the text after it, unless a quoted field is broken.
@@ -107,7 +122,9 @@ fn record(mut text: &[u8], delimiter: u8) -> Option<(Record, &[u8])> {
         record.fields += 1;
         spaced += usize::from(matches!(field, [b' ', first, ..] if first.is_ascii_alphabetic()));
         // Indented code starts with an empty field, and calls and blocks open in one field to close in another.
-        record.is_doubtful |= record.fields == 1 && delimiter == b'\t' && field.is_empty();
+        record.is_doubtful |= record.fields == 1 && matches!(delimiter, b'\t' | b'|') && field.is_empty();
+        // Markdown's tables, and logs, pad their bars or rule a line under their head.
+        record.is_doubtful |= delimiter == b'|' && (field.ends_with(b" ") || field.holds(b"---"));
         record.is_code |= is_unbalanced(field);
         // In `10:00:00,123 INFO` and `was 1,200 dollars`, the comma is part of a number.
         record.is_doubtful |= field.last().is_some_and(u8::is_ascii_digit)

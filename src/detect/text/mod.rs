@@ -15,6 +15,7 @@ use crate::catalog::archive::ISO;
 use crate::catalog::data::{CSV, NDJSON};
 use crate::catalog::{self, Format, JSON, TEXT};
 use crate::charset::{Evidence, Texture, Transcoder};
+use delimited::Table;
 use guess::guess;
 use json::{DoubleByteJson, Json, Shape};
 use prolog::Prolog;
@@ -24,7 +25,7 @@ const SAMPLE: usize = 9 * BLOCK;
 
 /// What is kept of a text to determine its encoding.
 pub(crate) struct Text {
-    /// Its start: as it came, or for UTF-16, only the first block.
+    /// Its start: as it came, or for a wide encoding, only the first block.
     pub(crate) start: Vec<u8>,
     pub(crate) evidence: Evidence,
 }
@@ -33,10 +34,12 @@ pub(crate) struct Text {
 pub(super) struct TextReader {
     texture: Texture,
     transcoder: Option<Transcoder>,
-    /// For UTF-16, the first block before transcoding.
+    /// For a wide encoding, the first block before transcoding.
     wide_start: Vec<u8>,
     evidence: Evidence,
     parsers: Parsers,
+    /// How many zeros the content starts with, if they fill most of its first block. Rotating a log leaves such a hole.
+    hole: usize,
     stopped: bool,
 }
 
@@ -81,10 +84,13 @@ impl Parsers {
         if marked.is_some() || texture == Texture::Binary || self.sample.is_empty() {
             return marked;
         }
-        let table = delimited::identify(text, cut);
-        if table.is_some_and(|table| table.confidence != Confidence::Guess) {
-            return table;
-        }
+        let cleaned: Option<Vec<u8>> = text.contains(&0).then(|| text.iter().copied().filter(|&b| b != 0).collect());
+        let text = cleaned.as_deref().unwrap_or(text);
+        let table = match delimited::identify(text, cut) {
+            Some(Table::Plain(table)) => return Some(table),
+            Some(Table::Doubtful(table)) => Some(table),
+            None => None,
+        };
         Some(guess(text).or(table).unwrap_or(Detected::guess(&TEXT, "text with no known structure")))
     }
 }
@@ -94,7 +100,7 @@ fn is_first_cell(markup: Detected, text: &[u8], cut: bool) -> bool {
     let lines = || text.upto(BLOCK).split(|&b| b == b'\n').filter(|line| !line.trim_ascii().is_empty());
     markup.confidence != Confidence::Certain
         && 2 * lines().filter(|line| line.contains(&b'<')).count() < lines().count()
-        && delimited::identify(text, cut).is_some_and(|table| table.confidence != Confidence::Guess)
+        && matches!(delimited::identify(text, cut), Some(Table::Plain(_)))
 }
 
 /// Whether text that starts so is in a format that holds other text, such as JSON, HTML or Markdown.
@@ -107,11 +113,6 @@ pub(super) fn can_quote(head: &[u8]) -> bool {
         || parsers.identify(Texture::Text, head.len() == BLOCK, None).is_some_and(is_known)
 }
 
-/// Volume descriptors start at sector 16.
-fn disc_image(sample: &[u8]) -> Option<Detected> {
-    (sample.has(0x8001, b"CD001") || sample.has(0x8001, b"BEA01")).then(|| Detected::certain(&ISO, "volume descriptor"))
-}
-
 /// Whether content that starts so could yet open with a tag.
 pub(crate) fn may_open_with_tag(head: &[u8]) -> bool {
     matches!(head.without_bom().trim_ascii_start(), [] | [b'<', ..])
@@ -119,20 +120,27 @@ pub(crate) fn may_open_with_tag(head: &[u8]) -> bool {
 
 impl TextReader {
     pub(super) fn new(texture: Texture) -> Self {
-        let transcoder = if let Texture::Utf16(encoding) = texture { Some(Transcoder::new(encoding)) } else { None };
+        let transcoder = if let Texture::Wide(scheme) = texture { Some(Transcoder::new(scheme)) } else { None };
         Self {
             texture,
             transcoder,
             wide_start: Vec::new(),
             evidence: Evidence::default(),
             parsers: Parsers::default(),
+            hole: 0,
             stopped: false,
         }
     }
 
-    pub(super) fn feed(&mut self, block: &[u8]) {
+    pub(super) fn feed(&mut self, mut block: &[u8]) {
         if self.stopped {
             return;
+        }
+        if self.texture == Texture::Binary && self.parsers.sample.is_empty() {
+            let (zeros, rest) = block.span(|b| b == 0);
+            if self.hole + zeros.len() >= BLOCK / 2 {
+                (self.hole, block) = (self.hole.saturating_add(zeros.len()), rest);
+            }
         }
         if let Some(transcoder) = &mut self.transcoder {
             if self.wide_start.is_empty() {
@@ -153,14 +161,29 @@ impl TextReader {
     /// The format, once the sample is full and the parsers that stream have given up.
     pub(super) fn settled(&self) -> Option<&'static Format> {
         let Parsers { cut, prolog, .. } = &self.parsers;
-        let is_settled = *cut && self.parsers.json_readings().all(Json::has_failed) && prolog.has_failed();
+        let is_settled =
+            *cut && self.hole == 0 && self.parsers.json_readings().all(Json::has_failed) && prolog.has_failed();
         Some(is_settled.then(|| self.parsers.identify(self.texture, true, None))??.format)
+    }
+
+    /// No reader of markup or data skips zeros, so what follows them is plain text at most.
+    fn after_hole(&self) -> Option<Detected> {
+        let start = self.parsers.sample.upto(BLOCK);
+        let is_text = start.contains(&b'\n') && Texture::of(start) == Texture::Text && self.disc_image().is_none();
+        is_text.then(|| Detected::guess(&TEXT, "text after a run of zeros"))
+    }
+
+    /// Volume descriptors start at sector 16.
+    fn disc_image(&self) -> Option<Detected> {
+        let identifier = self.parsers.sample.array(0x8001_usize.checked_sub(self.hole)?)?;
+        matches!(&identifier, b"CD001" | b"BEA01").then(|| Detected::certain(&ISO, "volume descriptor"))
     }
 
     pub(super) fn finish(mut self, extent: Extent<'_>) -> (Option<Detected>, Option<Text>) {
         let parsed = if extent.complete { Detected::certain } else { Detected::likely };
         let shape = self.parsers.json_readings().find_map(|json| json.shape(extent.complete));
         let found = match shape {
+            _ if self.hole > 0 => self.after_hole(),
             Some(Shape::Document) => Some(parsed(&JSON, "parses as JSON")),
             Some(Shape::Lines) => Some(parsed(&NDJSON, "a JSON value on each line")),
             None => {
@@ -169,7 +192,7 @@ impl TextReader {
             }
         };
         if found.is_none() {
-            return (disc_image(&self.parsers.sample), None);
+            return (self.disc_image(), None);
         }
         if extent.complete {
             self.evidence.end();

@@ -43,8 +43,10 @@ pub fn scan_html(page: &[u8], declared: &Declared, options: &HtmlOptions) -> Res
     let base_url = base_url.map_err(|cause| DocumentError::invalid("base_url", cause.to_string()))?;
     let context = options.fragment_context.as_deref().map(context_element).transpose()?;
     let encoding = declared.mime_type().as_ref().and_then(declared_encoding);
-    let charset = Charset::determine(page, encoding, Syntax::Html, &Evidence::of(page, None));
-    let page = charset.encoding.decode_with_bom_removal(page).0;
+    let mut charset = Charset::determine(page, encoding, Syntax::Html, &Evidence::of(page, None));
+    // No browser reads UTF-32.
+    charset.scheme = charset.scheme.standard().into();
+    let page = charset.scheme.standard().decode_with_bom_removal(page).0;
     let (tree, parse_errors) = parse::parse(&page, context.clone(), options)?;
     let Survey { scripts, typed_references, findings, mut size, .. } = Survey::of(&tree, base_url)?;
 
