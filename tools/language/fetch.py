@@ -3,19 +3,21 @@
 import argparse
 import hashlib
 import re
+import shutil
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 import labels
+import unnamed
 from archives import members
 from packages import Downloader, Package, pinned
 
 KEPT_PER_PACKAGE = 150
 """Files of one format that are unpacked from one package."""
 PER_PACKAGE = {"train": 30, "calibration": 10, "test": 10}
-"""Files of one format that one package may give to its split."""
+"""Files of one format that one package may give to its split, or 30 of an unnamed language."""
 SCARCE = 600
 """Below this many training files, a format takes all that was unpacked."""
 FOREIGN = re.compile(r"/(node_modules|_?vendor(ed)?|third[_-]?party|\.pc)/|\.(dist|egg)-info/")
@@ -50,7 +52,7 @@ def unpack(archives: Path, directory: Path) -> None:
     """Writes a fixed choice of a package's files under their digests, and an index of them."""
     found: dict[str, dict[str, tuple[str, bytes]]] = defaultdict(dict)
     for archive in sorted(archives.iterdir()):
-        for origin, raw in members(archive, labels.by_name):
+        for origin, raw in members(archive, labels.is_wanted):
             if FOREIGN.search(origin) or not origin.isprintable():
                 continue
             if (content := as_text(raw)) and (label := labels.of(origin, content)):
@@ -79,6 +81,16 @@ def files_of(package: Package, data: Path) -> list[File]:
     return [File(package, label, directory / name, origin) for label, name, origin in rows]
 
 
+def samples(data: Path) -> Iterator[File]:
+    """The files written for formats that packages seldom hold. Each counts as a package."""
+    directory = data / "files" / "samples"
+    directory.mkdir(parents=True, exist_ok=True)
+    for path in sorted(Path(__file__).with_name("samples").iterdir()):
+        if label := labels.of(path.name, path.read_bytes()):
+            package = Package("sample", path.name, "0", "train")
+            yield File(package, label, Path(shutil.copy(path, directory)), path.name)
+
+
 def without_copies(files: list[File]) -> Iterator[File]:
     """Drops a file whose letters, or whose name and ending, are those of an earlier one."""
     not_letters = bytes(b for b in range(128) if not chr(b).isalpha())
@@ -101,8 +113,11 @@ def capped(files: list[File]) -> Iterator[File]:
         split = file.package.split
         if split != "train" and (file.label == labels.OTHER or FIXTURES.search(file.origin)):
             continue
+        if not unnamed.serves(file.label, split):
+            continue
         taken[file.package, file.label] += 1
-        if taken[file.package, file.label] <= PER_PACKAGE[split]:
+        is_unnamed = file.label.startswith(unnamed.PREFIX)
+        if taken[file.package, file.label] <= PER_PACKAGE["train" if is_unnamed else split]:
             trained[file.label] += split == "train"
             yield file
         elif split == "train":
@@ -117,7 +132,7 @@ def main() -> None:
     data: Path = parser.parse_args().data.resolve()
     Downloader(data).index_debian()
     packages = sorted(pinned(), key=lambda package: list(PER_PACKAGE).index(package.split))
-    files = [file for package in packages for file in files_of(package, data)]
+    files = [*samples(data), *(file for package in packages for file in files_of(package, data))]
     with (data / "manifest.tsv").open("w") as manifest:
         for file in capped(list(without_copies(files))):
             label = labels.PLAIN if file.label == labels.OTHER else file.label

@@ -4,18 +4,20 @@ import re
 from collections import Counter
 from pathlib import PurePosixPath
 
+import unnamed
+
 PLAIN = "text/plain"
 HEADER = "header"
 """A `.h` file: its language is that of its package's other sources."""
 OTHER = "other"
-"""A format for which the model has no class. It is trained as plain text and never tested."""
+"""A format that is left to a parser, or a word list. It is trained as plain text, never tested."""
 
 C, CPP, OBJECTIVE_C = "text/x-c", "text/x-c++", "text/x-objcsrc"
-JINJA = "text/x-jinja2-template"
+FORTRAN, JINJA, RST = "text/x-fortran", "text/x-jinja2-template", "text/prs.fallenstein.rst"
 
 EXTENSIONS = {
     PLAIN: "txt log",
-    OTHER: "rst csv tsv properties dic json xml po adoc 1 3 srt pem texi rdoc org vim m4 vbs",
+    OTHER: "csv tsv dic json xml srt pem",
     HEADER: "h",
     C: "c",
     CPP: "cc cpp cxx hpp hh hxx",
@@ -33,8 +35,11 @@ EXTENSIONS = {
     "text/html": "html htm",
     "text/javascript": "js mjs cjs jsx",
     "text/markdown": "md markdown",
+    "text/org": "org",
+    RST: "rst",
     "text/rust": "rs",
     "text/vnd.graphviz": "dot gv",
+    "text/x-asciidoc": "adoc asciidoc",
     "text/x-asm": "s asm nasm",
     "text/x-bibtex": "bib",
     "text/x-clojure": "clj cljs cljc",
@@ -44,7 +49,7 @@ EXTENSIONS = {
     "text/x-dockerfile": "dockerfile",
     "text/x-elixir": "ex exs",
     "text/x-erlang": "erl hrl",
-    "text/x-fortran": "f f90",
+    FORTRAN: "f for f77 f90 f95 f03 f08",
     "text/x-go": "go",
     "text/x-groovy": "groovy gradle",
     "text/x-handlebars-template": "hbs handlebars",
@@ -83,6 +88,7 @@ BY_NAME = [
             r"/(Docker|Container)file([.-](?!.*(j2|jinja|ejs|js|ts|md|tmpl|ignore)$)[\w.-]+)?$",
             "text/x-dockerfile",
         ),
+        (r"/_sources/[^.]+(\.rst)?\.txt$", RST),  # Sphinx's copies of its input
         (r"/Cargo\.toml\.orig$", "application/toml"),
         (r"/(Rakefile|Gemfile)$", "text/x-ruby"),
         (r"/(LICEN[CS]E|COPYING|AUTHORS|NOTICE|THANKS|NEWS|ChangeLog|README|INSTALL)$", PLAIN),
@@ -91,9 +97,13 @@ BY_NAME = [
 ]
 
 REQUIRED = {
+    FORTRAN: re.compile(
+        rb"(?im)^[ \t\d]*(end|use|call|integer|real|common|parameter|subroutine)\b"
+    ),
     JINJA: re.compile(rb"\{[{%]"),
     "application/typescript": re.compile(rb"\A(?!<\?xml|<!DOCTYPE)"),
     "text/html": re.compile(rb"(?s)\A(?!.*(\{\{[#>]|<%)).*?<[a-zA-Z]"),
+    "text/org": re.compile(rb"(?m)^(\*+ |#\+)"),
     "text/x-handlebars-template": re.compile(rb"\{\{"),
     "text/x-ini": re.compile(rb"(?m)^\[.+\]"),
     "text/x-twig": re.compile(rb"\{[{%]"),
@@ -112,8 +122,15 @@ def by_name(path: str) -> str | None:
     return BY_EXTENSION.get(PurePosixPath(path).suffix[1:].lower())
 
 
+def is_wanted(path: str) -> bool:
+    """Whether a file may get a label."""
+    return bool(by_name(path) or unnamed.candidates(path))
+
+
 def of(path: str, content: bytes) -> str | None:
     """A file's label, or None to drop it. Content only settles an extension that is shared."""
+    if language := unnamed.of(path, content):
+        return language
     label = by_name(path)
     if label == OBJECTIVE_C and not OBJECTIVE_C_MARK.search(content):
         return "text/x-matlab"
@@ -126,5 +143,5 @@ def of(path: str, content: bytes) -> str | None:
 
 def header_label(counts: Counter[str]) -> str | None:
     """The language of a package's `.h` files, if nine in ten of its sources agree."""
-    total = counts[C] + counts[CPP] + counts[OBJECTIVE_C]
+    total = counts[C] + counts[CPP] + counts[OBJECTIVE_C] + counts[FORTRAN]
     return next((x for x in (C, CPP, OBJECTIVE_C) if counts[x] * 10 > total * 9), None)

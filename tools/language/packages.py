@@ -70,6 +70,7 @@ class Downloader:
         return {
             "cargo": ["cargo", "info", "-q", f"{name}@{version}"],
             "deb": [*self.apt_get(), "download", f"{name}={version}"],
+            "deb-orig": [*self.apt_get(), *source, "--tar-only", f"{name}={version}"],
             "deb-src": [*self.apt_get(), *source, f"{name}={version}"],
             "npm": ["npm", "pack", "--silent", "--ignore-scripts", f"{name}@{version}"],
             "pip": [sys.executable, "-m", "pip", *wheel, f"{name}=={version}"],

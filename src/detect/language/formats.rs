@@ -1,11 +1,20 @@
 //! The formats that the model tells apart.
 
-/// The class of prose, logs and whatever else has no class of its own.
+/// The answer for prose, logs and whatever else has no name here.
 pub(crate) const PLAIN: &str = "text/plain";
 
+/// How many classes stand for plain text. The first is prose, and each of the others is a group
+/// of languages that have no name here, which a linear model could not gather in one class.
+pub(crate) const PLAIN_CLASSES: usize = 6;
+
 /// The essence of each class, in the order of the weights in a row.
-pub(crate) const ESSENCES: [&str; 56] = [
+pub(crate) const ESSENCES: [&str; 64] = [
     PLAIN,
+    PLAIN, // D, Dart, GLSL, Solidity, Vala
+    PLAIN, // Awk, Crystal, GDScript, Julia, Nim, Vim script
+    PLAIN, // Coq, Elm, F#, HCL, Nix, Prolog, Standard ML
+    PLAIN, // Ada, COBOL, Forth, Verilog, VHDL, Visual Basic
+    PLAIN, // FASTA, gettext, m4, POD, Texinfo, troff
     "application/sql",
     "application/toml",
     "application/typescript",
@@ -18,8 +27,11 @@ pub(crate) const ESSENCES: [&str; 56] = [
     "text/html",
     "text/javascript",
     "text/markdown",
+    "text/org",
+    "text/prs.fallenstein.rst",
     "text/rust",
     "text/vnd.graphviz",
+    "text/x-asciidoc",
     "text/x-asm",
     "text/x-bibtex",
     "text/x-c",

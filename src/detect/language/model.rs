@@ -4,7 +4,7 @@
 //!
 //! | part | size | content |
 //! |---|---|---|
-//! | rows | [`ROWS`] × [`LANES`] | one `i8` for each format; row 0 is all zeros |
+//! | rows | [`ROWS`] × [`LANES`] | one `i8` for each class; row 0 is all zeros |
 //! | slots | [`SLOTS`] × 4 | a feature's check value and its row, each a `u16` |
 //! | margin | 4 | the least lead for which the model answers |
 //!
@@ -12,10 +12,10 @@
 //! would give it the weights of some other feature.
 
 use super::features;
-use super::formats::{ESSENCES, EXTENDED, PLAIN};
+use super::formats::{ESSENCES, EXTENDED, PLAIN, PLAIN_CLASSES};
 use super::sample::{CAPACITY, Sample};
 
-/// The width of a row: the formats, padded to a whole number of vector registers.
+/// The width of a row: the classes, in a whole number of vector registers.
 pub(crate) const LANES: usize = 64;
 /// The number of rows: as many as fit in a megabyte.
 pub(crate) const ROWS: usize = 13_500;
@@ -120,9 +120,11 @@ impl<'a> Model<'a> {
 
 impl Ranking {
     /// Leads are divided by the root of the number of features, so one margin suits all lengths.
+    /// Plain text takes the best score of its classes.
     fn new(scores: &[i32; LANES], features: usize) -> Self {
-        let mut top = [(PLAIN, i32::MIN); 3];
-        for (&essence, &score) in ESSENCES.iter().zip(scores) {
+        let plain = scores.iter().take(PLAIN_CLASSES).copied().fold(i32::MIN, i32::max);
+        let mut top = [(PLAIN, plain), (PLAIN, i32::MIN), (PLAIN, i32::MIN)];
+        for (&essence, &score) in ESSENCES.iter().zip(scores).skip(PLAIN_CLASSES) {
             let mut entry = (essence, score);
             for place in &mut top {
                 if entry.1 > place.1 {

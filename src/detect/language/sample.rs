@@ -238,15 +238,17 @@ fn block(text: &[u8]) -> Option<(usize, &'static [u8])> {
         [b'{', b'-', b' ' | b'|' | b'\r' | b'\n', ..] => (2, b"-}"),
         [b'{', b'#', ..] => (2, b"#}"),
         [b'<', b'#', ..] => (2, b"#>"),
+        [b'#', b'+', b'b', b'e', b'g', b'i', b'n', b'_', b's', ..] => (11, b"#+end_src"),
+        [b'#', b'+', b'B', b'E', b'G', b'I', b'N', b'_', b'S', ..] => (11, b"#+END_SRC"),
         [b'=', b'h', b'e', b'a', b'd', ..] => (5, b"=cut"),
         _ => return None,
     })
 }
 
-/// Whether some language would read the line as a comment. `#include` and `%macro` are code.
+/// Whether some language would read the line as a comment. `#include`, `#+title` and `%macro` are code.
 fn is_comment(line: &[u8]) -> bool {
     match line {
-        [b'#' | b'%' | b'!', next, ..] => !next.is_ascii_alphabetic() && *next != b'[',
+        [b'#' | b'%' | b'!', next, ..] => !next.is_ascii_alphabetic() && !matches!(next, b'[' | b'+'),
         [b'#' | b'%' | b'!']
         | [b';', ..]
         | [b'/', b'/', ..]

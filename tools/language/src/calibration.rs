@@ -3,33 +3,39 @@
 use crate::Result;
 use crate::dataset::Document;
 use crate::language::formats::{ESSENCES, PLAIN};
-use crate::language::model::Model;
+use crate::language::model::{Model, Ranking};
 
-/// The wrong answers allowed, in thousandths. The aim is 15 on other packages, so this is less.
-const MAX_WRONG: usize = 10;
+/// The wrong answers allowed, in thousandths, for files in a format that the model names.
+const MAX_WRONG: usize = 21;
+/// The same for files in a language that it does not name.
+const MAX_WRONG_UNNAMED: usize = 100;
 /// The answers, each with a label, that the report counts as general and not as wrong.
 const GENERAL: [(&str, &str); 2] = [("text/javascript", "application/typescript"), ("text/x-c", "text/x-c++")];
 
-/// The least margin that keeps the wrong answers within bounds.
+/// The least margin that keeps the wrong answers within both bounds.
 pub fn margin(file: &[u8], documents: &[Document]) -> Result<u32> {
     let model = Model::new(file).ok_or("the weights are too short")?;
-    let rankings: Vec<_> =
-        documents.iter().map(|document| (ESSENCES[document.class], model.rank(&document.text))).collect();
-    for margin in (0..4000).step_by(10) {
-        let (mut exact, mut wrong) = (0, 0);
-        for (label, ranking) in &rankings {
-            let answer = ranking.answer(margin).unwrap_or(PLAIN);
-            if answer == *label {
-                exact += 1;
-            } else if answer != PLAIN && !GENERAL.contains(&(answer, label)) {
-                wrong += 1;
-            }
-        }
-        let files = rankings.len();
-        if wrong * 1000 <= files * MAX_WRONG {
-            eprintln!("margin {margin}: {exact} exact and {wrong} wrong of {files} calibration files");
-            return Ok(margin);
-        }
+    let (mut named, mut unnamed) = (Vec::new(), Vec::new());
+    for document in documents {
+        let group = if document.is_unnamed() { &mut unnamed } else { &mut named };
+        group.push((ESSENCES[document.class], model.rank(&document.text)));
     }
-    Err("no margin keeps the wrong answers within bounds".into())
+    let margin = (0..4000)
+        .step_by(10)
+        .find(|&margin| wrong(&named, margin) <= MAX_WRONG && wrong(&unnamed, margin) <= MAX_WRONG_UNNAMED)
+        .ok_or("no margin keeps the wrong answers within bounds")?;
+    eprintln!(
+        "margin {margin}: {}‰ wrong, and {}‰ in unnamed languages",
+        wrong(&named, margin),
+        wrong(&unnamed, margin)
+    );
+    Ok(margin)
+}
+
+/// The thousandths of labelled rankings that give a wrong answer, rounded up.
+fn wrong(rankings: &[(&str, Ranking)], margin: u32) -> usize {
+    let is_wrong = |(label, ranking): &&(&str, Ranking)| {
+        ranking.answer(margin).is_some_and(|answer| answer != *label && !GENERAL.contains(&(answer, label)))
+    };
+    (rankings.iter().filter(is_wrong).count() * 1000).div_ceil(rankings.len().max(1))
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
-use crate::language::formats::{ESSENCES, PLAIN};
+use crate::language::formats::{ESSENCES, PLAIN, PLAIN_CLASSES};
 use crate::{Result, evidence, logs, snippets};
 
 /// How much of a file the detector hands to the model.
@@ -12,13 +12,29 @@ const HEAD_BYTES: usize = 36 * 1024;
 /// What a snippet counts for, beside a whole file.
 const SNIPPET_WEIGHT: f32 = 0.4;
 
+/// The number of files that a scarce label's are repeated to reach.
+const SCARCE: usize = 150;
+const MAX_ROUNDS: usize = 10;
+/// The class of prose and logs.
+const PROSE: usize = 0;
+/// The groups of `unnamed.py`, in the order of their classes, which follow that of prose.
+const GROUPS: [&str; PLAIN_CLASSES - 1] = ["braces", "scripts", "declarative", "wordy", "documents"];
+
 /// A labelled file.
 pub struct Document {
     pub class: usize,
+    pub label: String,
     pub package: String,
     pub text: Vec<u8>,
     /// Less than 1 where a package or a format has many files.
     pub weight: f32,
+}
+
+impl Document {
+    /// Whether it is in a language that the model answers with plain text.
+    pub fn is_unnamed(&self) -> bool {
+        self.class != PROSE && ESSENCES[self.class] == PLAIN
+    }
 }
 
 /// A whole file or a snippet of one.
@@ -46,6 +62,7 @@ pub fn load(data: &Path, split: &str) -> Result<Vec<Document>> {
         if its_split == split {
             documents.push(Document {
                 class: class_of(label).ok_or_else(|| format!("no class for {label}"))?,
+                label: label.to_owned(),
                 package: package.to_owned(),
                 text: head(&data.join(path))?,
                 weight: 1.0,
@@ -57,19 +74,20 @@ pub fn load(data: &Path, split: &str) -> Result<Vec<Document>> {
     Ok(documents)
 }
 
-/// A package counts for a format by the root of its files, and so does a format among formats.
+/// A package counts for a label by the root of its files, and so does a label among labels.
 fn weigh(documents: &mut [Document]) {
-    let mut files: HashMap<(String, usize), f32> = HashMap::new();
+    let source = |document: &Document| (document.package.clone(), document.label.clone());
+    let mut files: HashMap<_, f32> = HashMap::new();
     for document in &*documents {
-        *files.entry((document.package.clone(), document.class)).or_default() += 1.0;
+        *files.entry(source(document)).or_default() += 1.0;
     }
-    let mut totals = [0.0; ESSENCES.len()];
+    let mut totals: HashMap<String, f32> = HashMap::new();
     for document in &mut *documents {
-        document.weight = (5.0 / files[&(document.package.clone(), document.class)]).sqrt().min(1.0);
-        totals[document.class] += document.weight;
+        document.weight = (5.0 / files[&source(document)]).sqrt().min(1.0);
+        *totals.entry(document.label.clone()).or_default() += document.weight;
     }
     for document in documents {
-        document.weight *= (400.0 / totals[document.class]).sqrt().min(3.0);
+        document.weight *= (400.0 / totals[&document.label]).sqrt().min(3.0);
     }
 }
 
@@ -77,9 +95,10 @@ fn weigh(documents: &mut [Document]) {
 pub fn with_logs(documents: Vec<Document>) -> Vec<Document> {
     let mut random = fastrand::Rng::with_seed(3);
     let with_log = |document: Document| {
-        let is_chosen = ESSENCES[document.class] == PLAIN && random.u8(..8) == 0;
+        let is_chosen = document.class == PROSE && random.u8(..8) == 0;
         let text = is_chosen.then(|| logs::invent(&document.text, &mut random)).flatten();
-        let log = text.map(|text| Document { text, package: document.package.clone(), ..document });
+        let log =
+            text.map(|text| Document { text, label: PLAIN.to_owned(), package: document.package.clone(), ..document });
         std::iter::once(document).chain(log)
     };
     documents.into_iter().flat_map(with_log).collect()
@@ -88,12 +107,18 @@ pub fn with_logs(documents: Vec<Document>) -> Vec<Document> {
 /// Each document and snippets of it, where they show a format.
 pub fn examples(documents: &[Document]) -> Vec<Example<'_>> {
     let mut random = fastrand::Rng::with_seed(1);
-    let mut examples = Vec::new();
+    let mut files: HashMap<&str, usize> = HashMap::new();
     for document in documents {
-        let essence = ESSENCES[document.class];
-        let snippets = snippets::cut(&document.text, essence, &mut random).into_iter().map(|text| (text, true));
+        *files.entry(&document.label).or_default() += 1;
+    }
+    let mut examples = Vec::new();
+    // A scarce label's files come several times, with other snippets.
+    let rounds = |document: &Document| (SCARCE / files[document.label.as_str()]).clamp(1, MAX_ROUNDS);
+    for document in documents.iter().flat_map(|document| std::iter::repeat_n(document, rounds(document))) {
+        let label = document.label.as_str();
+        let snippets = snippets::cut(&document.text, label, &mut random).into_iter().map(|text| (text, true));
         for (text, is_snippet) in snippets.chain([(document.text.as_slice(), false)]) {
-            if let Some(class) = evidence::format_shown(text, essence, is_snippet).and_then(class_of) {
+            if let Some(class) = evidence::format_shown(text, label, is_snippet).and_then(class_of) {
                 let weight = document.weight * if is_snippet { SNIPPET_WEIGHT } else { 1.0 };
                 examples.push(Example { class, text, weight });
             }
@@ -102,6 +127,10 @@ pub fn examples(documents: &[Document]) -> Vec<Example<'_>> {
     examples
 }
 
-fn class_of(essence: &str) -> Option<usize> {
-    ESSENCES.iter().position(|&known| known == essence)
+/// The class of an essence, or of `unnamed/GROUP/LANGUAGE`. A group that is never trained gets the first's.
+fn class_of(label: &str) -> Option<usize> {
+    match label.split('/').collect::<Vec<_>>()[..] {
+        ["unnamed", group, _] => Some(PROSE + 1 + GROUPS.iter().position(|&known| known == group).unwrap_or(0)),
+        _ => ESSENCES.iter().position(|&known| known == label),
+    }
 }

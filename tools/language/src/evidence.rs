@@ -9,13 +9,22 @@ use crate::language::formats::PLAIN;
 use crate::language::sample::{CAPACITY, Sample};
 
 const MARKDOWN: &[&str] = &["\n## ", "](", "]: http", "```"];
+const RST: &[&str] = &["\n.. ", "`_", ":`", " ``", "::\n\n"];
+const ASCIIDOC: &[&str] = &["\n= ", "\n== ", "\n=== ", "\n[source", "\n[[", "link:", "xref:", "include::", "\n----\n"];
+const ORG: &[&str] = &["\n#+", "\n** ", "\n*** ", "][", ":PROPERTIES:"];
+/// What shows that a file named as plain text is in one of those three.
+const OTHER_MARKUP: &[&str] =
+    &["\n.. ", "`_", ":`", " ``", "\n== ", "\n[source", "\n[verse", "\n[[", "linkgit:", "include::", "\n#+"];
 
 /// The format that `text`, a file or a snippet of one labelled `essence`, is an example of.
 pub fn format_shown<'a>(text: &[u8], essence: &'a str, is_snippet: bool) -> Option<&'a str> {
     let sample = Sample::of(text, CAPACITY);
     let has = |marks: &[&str]| marks.iter().any(|mark| memmem::find(sample.bytes(), mark.as_bytes()).is_some());
     let is_shown = match essence {
-        PLAIN => !has(MARKDOWN),
+        PLAIN => !has(MARKDOWN) && !has(OTHER_MARKUP),
+        "text/org" => has(ORG),
+        "text/prs.fallenstein.rst" => has(RST),
+        "text/x-asciidoc" => has(ASCIIDOC),
         "text/markdown" => {
             has(MARKDOWN)
                 || has(&["\n# ", "\n### ", "**"])
