@@ -37,6 +37,7 @@ mod classify;
 mod detect;
 mod document;
 mod mime;
+mod policy;
 mod read;
 mod report;
 mod script;
@@ -56,6 +57,7 @@ pub use document::{
     TypedReference, decode_data_url, decode_text, find_links, scan_html,
 };
 pub use mime::{Codec, CodecKind, Declared, Group, Inspection, InvalidParameter, Media, MimeType, Registration};
+pub use policy::{Refusal, RefusalCode};
 pub use report::{Capped, Diagnostic, Severity};
 pub use script::{Destination, ScriptElement, ScriptKind};
 pub use sniff::Context;

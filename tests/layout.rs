@@ -11,7 +11,7 @@ use syn::{Attribute, Ident, Item, ItemUse, Token, UseTree, Visibility, token};
 
 const LAYERS: [&str; 17] = [
     "bytes", "report", "mime", "charset", "catalog", "sniff", "script", "read", "detect", "browser", "active",
-    "classify", "policy", "document", "proto", "server", "cli",
+    "policy", "classify", "document", "proto", "server", "cli",
 ];
 
 /// Formats name their parents, so the files here may refer to each other.

@@ -53,10 +53,10 @@ impl Finding {
 /// A [`Finding`] that takes little room while it waits for the end of the content.
 #[derive(Clone, Debug)]
 pub(crate) struct Record {
-    pub(super) kind: ActiveKind,
+    pub(crate) kind: ActiveKind,
     pub(crate) detail: &'static str,
     pub(super) offset: Option<u64>,
-    pub(super) member: Option<Box<str>>,
+    pub(crate) member: Option<Box<str>>,
 }
 
 impl Record {
@@ -96,11 +96,11 @@ impl Findings {
     }
 
     /// Those that are listed, and one for each kind that was found only past the cap.
-    pub(super) fn into_records(self) -> impl Iterator<Item = Record> {
-        let unlisted = self.kinds.into_iter().filter(|&kind| self.list.iter().all(|record| record.kind != kind));
-        let record = |kind| Record { kind, detail: "one of more findings than are listed", offset: None, member: None };
-        let unlisted: Vec<Record> = unlisted.map(record).collect();
-        self.list.into_iter().chain(unlisted)
+    pub(crate) fn records(&self) -> impl Iterator<Item = Record> {
+        let unlisted = self.kinds.iter().filter(|&&kind| self.list.iter().all(|record| record.kind != kind));
+        let record =
+            |&kind| Record { kind, detail: "one of more findings than are listed", offset: None, member: None };
+        self.list.iter().cloned().chain(unlisted.map(record))
     }
 
     pub(crate) fn into_list(self) -> Capped<Finding> {

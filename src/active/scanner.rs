@@ -5,6 +5,7 @@ use encoding_rs::Encoding;
 use super::document::Document;
 use super::embedded::{EmbeddedScanner, Picture};
 use super::finding::{ActiveKind, Findings};
+use super::guises::Guises;
 use super::markup::{MarkupScanner, Syntaxes};
 use super::signs::{LOCKED_ENTRY, Signs};
 use crate::browser::{Outcome, Prediction};
@@ -18,8 +19,8 @@ use crate::read::Listener;
 use crate::read::zip::{Ending, LastEnd};
 
 pub(crate) struct Scanner {
-    /// What the browsers read the content as, whatever it is.
-    rendered: Syntaxes,
+    /// What the browsers, or its label, have the content read as, whatever it is.
+    imposed: Syntaxes,
     has_unseen_parts: bool,
     /// It has a binary picture's signature, or opens like one.
     is_raster: bool,
@@ -37,24 +38,32 @@ impl Scanner {
         signature: Option<&Format>,
         charset: Option<&'static Encoding>,
         browsers: &[Prediction],
+        guises: Guises,
     ) -> Self {
         let renders = |outcome| browsers.iter().any(|prediction| prediction.outcome == outcome);
-        let rendered = Syntaxes { html: renders(Outcome::Html), xml: renders(Outcome::Xml) };
+        let labelled = if signature.is_none() { guises.markup } else { Syntaxes::default() };
+        let imposed =
+            Syntaxes { html: renders(Outcome::Html) || labelled.html, xml: renders(Outcome::Xml) || labelled.xml };
         let apparent = if signature.is_none() { apparent_syntaxes(head, texture) } else { Syntaxes::default() };
-        let syntaxes = Syntaxes { html: rendered.html || apparent.html, xml: rendered.xml || apparent.xml };
+        let syntaxes = Syntaxes { html: imposed.html || apparent.html, xml: imposed.xml || apparent.xml };
         let markup = || MarkupScanner::new(syntaxes, texture, charset.into_iter().chain(xml_declaration(head)));
         // Many upload checks take any text after `GIF89a` for a picture, so that is scanned as one.
         let is_raster = signature.map_or(head.starts_with(b"GIF8"), is_picture);
         let picture = if is_raster { Some(Picture::Binary) } else { apparent.xml.then_some(Picture::Markup) };
         Self {
-            rendered,
+            imposed,
             has_unseen_parts: browsers.iter().any(|prediction| prediction.has_later_documents),
             is_raster,
             markup: (syntaxes.html || syntaxes.xml).then(|| Box::new(markup())),
-            document: Document::open(head, signature),
+            document: Document::open(head, signature, guises),
             embedded: picture.map(EmbeddedScanner::new),
             archive: LastEnd::default(),
         }
+    }
+
+    /// Whether any byte could be a finding, whatever the format turns out to be.
+    pub(crate) fn needs_every_byte(&self) -> bool {
+        self.imposed.html || self.imposed.xml || self.document.as_ref().is_some_and(Document::is_wrapped)
     }
 
     pub(crate) fn feed(&mut self, block: &[u8], listener: &mut dyn Listener) {
@@ -94,8 +103,8 @@ impl Scanner {
         }
         if let Some(markup) = self.markup {
             let counted = Syntaxes {
-                html: self.rendered.html || format.has(Trait::Page),
-                xml: self.rendered.xml || format.is_a(&XML),
+                html: self.imposed.html || format.has(Trait::Page),
+                xml: self.imposed.xml || format.is_a(&XML),
             };
             findings.append(markup.finish(counted));
         }

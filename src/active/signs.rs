@@ -10,7 +10,7 @@ pub(super) const LOCKED_ENTRY: &str = "encrypted entry";
 
 /// The kind of a sign. What was not read is taken for the kind that could hide there.
 fn describe(sign: Sign) -> (ActiveKind, &'static str) {
-    use ActiveKind::{Encrypted, Executable, External, Macro, PdfAction};
+    use ActiveKind::{Encrypted, Executable, External, Macro, PdfAction, Script};
     match sign {
         Sign::VbaProject => (Macro, "VBA project"),
         Sign::MacroSheet => (Macro, "Excel 4 macro sheet"),
@@ -37,6 +37,7 @@ fn describe(sign: Sign) -> (ActiveKind, &'static str) {
             Unread::SplitLink => (External, "scattered stream not read in order, taken for a link"),
             Unread::Object => (Executable, "embedded object not read whole, taken for a program"),
             Unread::Depth => (Executable, "embedded object not read as it lies too deep, taken for a program"),
+            Unread::Compressed => (Script, "compressed markup not read whole, taken for script"),
             Unread::PdfObjectStream => (PdfAction, "object stream not read whole, taken for actions"),
             Unread::PdfForm => (PdfAction, "XFA form not read whole, taken for script"),
             Unread::PdfOverlap => (PdfAction, "objects not read as too many overlap, taken for actions"),
@@ -103,8 +104,8 @@ impl Signs {
     }
 
     /// Adds what was found in a member.
-    pub(crate) fn add_member(&mut self, location: &Location, findings: Findings) {
-        findings.into_records().for_each(|record| self.add(location, Record { offset: None, ..record }));
+    pub(crate) fn add_member(&mut self, location: &Location, findings: &Findings) {
+        findings.records().for_each(|record| self.add(location, Record { offset: None, ..record }));
     }
 
     fn add(&mut self, location: &Location, record: Record) {

@@ -8,6 +8,7 @@ use toml::Spanned;
 
 use super::built_in::find_built_in;
 use super::format::{Category, Format, Signature, at};
+use super::original::is_original;
 use super::set::Catalog;
 use super::shelf::Shelf;
 use crate::bytes::{BLOCK, Bytes};
@@ -86,13 +87,15 @@ fn define_all(toml: &str) -> Result<Catalog, Mistake> {
 
 impl Definition {
     fn build(self, earlier: &[&'static Format]) -> Result<Format, Mistake> {
-        let find = |name: &str| {
+        let own = |name: &str| {
             let is_named = |format: &&Format| format.essence == name || format.aliases().any(|alias| alias == name);
-            find_built_in(name).or_else(|| earlier.iter().copied().find(is_named))
+            earlier.iter().copied().find(is_named)
         };
+        let find = |name: &str| own(name).or_else(|| find_built_in(name));
         let new_name = |name: &Spanned<String>| {
             let essence = name.as_ref().to_ascii_lowercase();
-            match (MimeType::parse(&essence).is_some_and(|mime| mime.essence() == essence), find(&essence)) {
+            let taken = if is_original(&essence) { find(&essence) } else { own(&essence) };
+            match (MimeType::parse(&essence).is_some_and(|mime| mime.essence() == essence), taken) {
                 (false, _) => Err(mistake(name, "is not of the form type/subtype")),
                 (true, Some(taken)) => Err(mistake(name, &format!("is already a name of {}", taken.essence))),
                 (true, None) => Ok(essence),

@@ -20,6 +20,8 @@ pub struct Format {
     pub(super) traits: &'static [Trait],
     /// What a file of this format is once it has macros.
     pub(super) macro_form: Option<&'static Format>,
+    /// The format that Windows gives this one's type to as well.
+    pub(super) namesake: Option<&'static Format>,
     /// Whether text that starts so may be of this format, though nothing confirmed it.
     pub(super) hint: Option<fn(&[u8]) -> bool>,
 }
@@ -91,6 +93,8 @@ pub(crate) enum Trait {
     Text,
     /// It is JSON, whole or line by line.
     Json,
+    /// It and its descendants are XML.
+    Xml,
     /// Its text may be any markup or data, with directives in between.
     Template,
     /// Its text is mostly HTML, and is scanned as that.
@@ -107,6 +111,14 @@ pub(crate) enum Trait {
     MayHaveTrailer,
     /// It is binary, but a file of it may be all text, so its short signature counts in text too.
     MayBeAllText,
+    /// A file of it may be compressed as a whole with gzip, and keep its type.
+    MayBeGzipped,
+    /// Formats that the catalog lacks are built on it, so it contradicts no picture, sound or font of theirs.
+    Container,
+    /// It is how a file travels, not a file. Stored as one, it contradicts every label but its own.
+    Envelope,
+    /// Browsers open it, and its descendants, as a document that can act.
+    Live,
 }
 
 /// Bytes at an offset, and the structure that must come with them.
@@ -193,16 +205,31 @@ impl Format {
         self.macro_form
     }
 
-    pub(crate) fn has_hint(&self) -> bool {
-        self.hint.is_some()
+    pub(crate) fn namesake(&self) -> Option<&'static Self> {
+        self.namesake
     }
 
+    /// A format with no mark of its own goes by its parent's hint.
     pub(crate) fn is_hinted_at(&self, head: &[u8]) -> bool {
-        self.hint.is_some_and(|hint| hint(head))
+        let inherited = || self.parent.filter(|_| self.unmarked)?.hint;
+        self.hint.or_else(inherited).is_some_and(|hint| hint(head))
+    }
+
+    /// Whether any text could be of this format: neither it nor a parent needs a mark.
+    pub(crate) fn is_free_form(&self) -> bool {
+        self.unmarked && self.parents().all(Self::is_unmarked)
+    }
+
+    pub(crate) fn uses(&self, extension: &str) -> bool {
+        self.extensions().any(|known| known.eq_ignore_ascii_case(extension))
     }
 
     pub(crate) fn is_text(&self) -> bool {
         self.inherits(Trait::Text)
+    }
+
+    pub(crate) fn is_markup(&self) -> bool {
+        self.has(Trait::Page) || self.inherits(Trait::Xml)
     }
 
     pub(crate) fn is_media(&self) -> bool {
@@ -252,6 +279,7 @@ impl Format {
             unmarked: false,
             traits: &[],
             macro_form: None,
+            namesake: None,
             hint: None,
         }
     }
@@ -282,6 +310,10 @@ impl Format {
 
     pub(super) const fn with_macros(self, macro_form: &'static Self) -> Self {
         Self { macro_form: Some(macro_form), ..self }
+    }
+
+    pub(super) const fn also_means(self, namesake: &'static Self) -> Self {
+        Self { namesake: Some(namesake), ..self }
     }
 
     pub(super) const fn hint(self, hint: fn(&[u8]) -> bool) -> Self {

@@ -6,13 +6,17 @@ mod custom;
 mod entries;
 mod format;
 mod index;
+mod original;
+mod platform;
 mod set;
 mod shelf;
 
 pub(crate) use built_in::{find_built_in, match_binary, match_text};
 pub use custom::FormatsError;
 pub(crate) use entries::{BINARY, COMPOUND, HTML, JSON, PDF, TEXT, XML, ZIP};
-pub(crate) use entries::{archive, audio, code, data, document, executable, image, office, other, video, web};
+pub(crate) use entries::{archive, audio, code, data, document, executable, image, model, office, video, web};
 pub use format::{Category, Format};
 pub(crate) use format::{Nature, Trait};
+pub(crate) use original::former_format;
+pub(crate) use platform::{extension_of, is_placeholder};
 pub use set::Catalog;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::built_in::BUILT_IN;
 use super::format::Format;
+use super::platform::types_for;
 use super::shelf::Shelf;
 use crate::bytes::Bytes;
 
@@ -16,18 +17,25 @@ pub struct Catalog {
 impl Catalog {
     /// Every format, the built-in ones first.
     pub fn formats(&self) -> impl Iterator<Item = &'static Format> {
-        self.shelves().flat_map(|shelf| shelf.formats.iter().copied())
+        let all = self.shelves().flat_map(|shelf| shelf.formats.iter().copied());
+        all.filter(|&format| self.find(format.essence) == Some(format))
     }
 
     /// The format with this lower-case name or alias.
     #[must_use]
     pub fn find(&self, essence: &str) -> Option<&'static Format> {
-        self.shelves().find_map(|shelf| shelf.by_name.get(essence).copied())
+        self.shelves().rev().find_map(|shelf| shelf.by_name.get(essence).copied())
     }
 
     /// The formats that use this lower-case extension.
     pub(crate) fn with_extension(&self, extension: &str) -> impl Iterator<Item = &'static Format> {
         self.shelves().filter_map(move |shelf| shelf.by_extension.get(extension)).flatten().copied()
+    }
+
+    /// Whether some platform gives this type, under any of its names, to every file with this extension.
+    pub(crate) fn is_given_to(&self, extension: &str, essence: &str) -> bool {
+        let named = self.find(essence);
+        types_for(extension).iter().any(|&given| given == essence || (named.is_some() && self.find(given) == named))
     }
 
     /// The operator's format whose signature `head` has.
@@ -38,7 +46,7 @@ impl Catalog {
         found.map(|(format, _)| format)
     }
 
-    fn shelves(&self) -> impl Iterator<Item = &Shelf> {
+    fn shelves(&self) -> impl DoubleEndedIterator<Item = &Shelf> {
         [&*BUILT_IN].into_iter().chain(self.custom.as_deref())
     }
 }
@@ -57,7 +65,7 @@ mod tests {
     #[test]
     fn every_name_is_an_essence_and_belongs_to_one_format() {
         let catalog = Catalog::default();
-        for format in catalog.formats() {
+        for &format in &BUILT_IN.formats {
             for name in format.aliases().chain([format.essence()]) {
                 assert_eq!(MimeType::parse(name).unwrap().essence(), name);
                 assert_eq!(catalog.find(name), Some(format), "{name}");

@@ -1,13 +1,15 @@
-//! Whether a label is true of some content.
+//! Whether a label is true of some content. `docs/api.md` has these rules as a table.
 
 use encoding_rs::Encoding;
 
-use crate::catalog::data::CSV;
+use crate::catalog::archive::GZIP;
 use crate::catalog::office::OOXML;
-use crate::catalog::{BINARY, COMPOUND, Catalog, Category, Format, HTML, JSON, TEXT, Trait, XML, ZIP};
+use crate::catalog::{BINARY, COMPOUND, Catalog, Category, Format, JSON, Nature, TEXT, Trait, XML, ZIP};
 use crate::charset::{Texture, is_utf16};
 use crate::detect::{Confidence, Contents, Detected, Detection, Extent};
 use crate::mime::Group;
+use crate::policy::{Label, Labels};
+use crate::read::gzip;
 
 /// How a label relates to the content.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,26 +29,32 @@ pub enum Agreement {
     Conflict,
 }
 
-/// What senders write when they do not know the type, or want a download.
-const PLACEHOLDERS: [&str; 14] = [
-    "application/binary",
-    "application/download",
-    "application/force-download",
-    "application/octet-stream",
-    "application/octetstream",
-    "application/unknown",
-    "application/x-binary",
-    "application/x-download",
-    "application/x-octet-stream",
-    "application/x-unknown",
-    "application/x-unknown-content-type",
-    "binary/octet-stream",
-    "content/unknown",
-    "unknown/unknown",
-];
+/// How well content fits a label, from best to worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Same,
+    General,
+    Habit,
+    /// The label's format needs no mark that the content lacks.
+    Possible,
+    /// The content lacks the mark, but is itself too uncertain to call the label false.
+    Doubtful,
+    /// It is of a binary format, but starts as text does.
+    Legible,
+    Conflict,
+}
+
+impl Fit {
+    fn only_if(self, condition: bool) -> Self {
+        if condition { self } else { Self::Conflict }
+    }
+}
 
 /// A start of fewer bytes may end before the signature does.
 const TOO_SHORT: usize = 16;
+
+/// Extensions that say nothing, because common formats outside the catalog have them too.
+const SHARED_EXTENSIONS: &str = "a alias as asc box cfg db hdr img key lib map mod obj pack pub qif snap";
 
 /// What is known of the content, for holding a label against it.
 #[derive(Clone, Copy)]
@@ -54,56 +62,165 @@ pub(super) struct Content<'a> {
     pub(super) detection: &'a Detection,
     pub(super) extent: Extent<'a>,
     pub(super) texture: Texture,
+    pub(super) is_active: bool,
     /// The label's encoding.
     pub(super) encoding: Option<&'static Encoding>,
 }
 
 impl Content<'_> {
-    pub(super) fn agreement(&self, label: &str, catalog: &Catalog) -> Agreement {
-        if PLACEHOLDERS.contains(&label) {
-            return Agreement::Undeclared;
+    pub(super) fn agreement(&self, labels: &Labels<'_>) -> Agreement {
+        let Some(label) = labels.declared() else { return Agreement::Undeclared };
+        let format = self.detection.detected.format;
+        match self.fit(label) {
+            Fit::Same if labels.essence == Some(format.essence()) => Agreement::Exact,
+            Fit::Same | Fit::Habit => Agreement::Alias,
+            Fit::General | Fit::Legible => Agreement::General,
+            Fit::Possible | Fit::Doubtful => Agreement::Unverified,
+            // A habit may be one alias of another format.
+            Fit::Conflict if !self.is_active && labels.essence.is_some_and(|it| format.has_habit(it)) => {
+                Agreement::Alias
+            }
+            Fit::Conflict if self.is_labelled_by_platform(label, labels) => Agreement::Alias,
+            Fit::Conflict => Agreement::Conflict,
         }
+    }
+
+    pub(super) fn has_false_extension(&self, labels: &Labels<'_>) -> bool {
+        let is_shared = || SHARED_EXTENSIONS.split(' ').any(|shared| labels.extension.as_deref() == Some(shared));
+        labels.owners().next().is_some()
+            && labels.owners().all(|owner| self.fit(Label::Format(owner)) == Fit::Conflict)
+            && !is_shared()
+    }
+
+    /// Whether the content is what the label says, or has all that its format requires.
+    pub(super) fn bears_out(&self, label: Label<'_>) -> bool {
+        self.fit(label) <= Fit::Possible
+    }
+
+    /// The type only repeats the extension, which another format, that of this passive content, uses too.
+    fn is_labelled_by_platform(&self, label: Label<'_>, labels: &Labels<'_>) -> bool {
+        let was_looked_into = matches!(label, Label::Format(named) if self.is_gzipped_form_of(named));
+        !self.is_active
+            && !was_looked_into
+            && self.extent.size > 0
+            && labels.is_by_extension()
+            && labels.owners().any(|owner| self.bears_out(Label::Format(owner)))
+    }
+
+    fn fit(&self, label: Label<'_>) -> Fit {
         let Detection { detected, built_in, .. } = *self.detection;
-        let named = catalog.find(label);
-        match self.compare(label, named, detected) {
+        match self.compare(label, detected) {
             // An operator's format is still whatever it is built on.
-            Agreement::Conflict if detected != built_in => match self.compare(label, named, built_in) {
-                Agreement::Exact | Agreement::Alias => Agreement::General,
-                other => other,
+            Fit::Conflict if detected != built_in => match self.compare(label, built_in) {
+                Fit::Same | Fit::Habit => Fit::General,
+                fit => fit,
             },
-            agreement => agreement,
+            Fit::Conflict => Fit::Doubtful.only_if(self.is_too_short()),
+            fit => fit,
         }
     }
 
-    fn compare(&self, label: &str, named: Option<&'static Format>, detected: Detected) -> Agreement {
-        let format = detected.format;
-        let is_habit =
-            |format: &Format| format.has_habit(label) || named.is_some_and(|named| format.has_habit(named.essence()));
-        if named.is_some_and(|named| self.hides_macros(named)) {
-            Agreement::Conflict
-        } else if label == format.essence() {
-            Agreement::Exact
-        } else if named == Some(format) {
-            Agreement::Alias
-        } else if named.is_some_and(|named| format.is_a(named) || (*named == TEXT && self.is_text())) {
-            Agreement::General
-        } else if is_habit(format) || format.parents().any(is_habit) {
-            Agreement::Alias
-        } else if self.is_too_short()
-            || named.map_or_else(|| self.fits_unknown(label, detected), |named| self.fits(named, detected))
-        {
-            Agreement::Unverified
+    fn compare(&self, label: Label<'_>, found: Detected) -> Fit {
+        let format = found.format;
+        let has_habit = |essence| format.has_habit(essence) || format.parents().any(|parent| parent.has_habit(essence));
+        let named = match label {
+            Label::Format(named) => named,
+            Label::Type(essence) if has_habit(essence) => return Fit::Habit,
+            _ if format.has(Trait::Envelope) => return Fit::Conflict,
+            Label::Type(essence) => return self.as_unknown_type(essence, found),
+            Label::Extension(_) => return self.unless_empty(),
+        };
+        let hides_macros = self.detection.contents == Contents::Macros && named.inherits(Trait::MacroFree);
+        let hides_activity = self.is_active && named.nature() == Nature::Passive && !named.is_text();
+        match named {
+            _ if hides_macros => Fit::Conflict,
+            _ if named.essence() == format.essence() => Fit::Same,
+            _ if format.is_a(named) => Fit::General,
+            _ if *named == TEXT && self.is_legible(format) => Fit::Legible,
+            _ if has_habit(named.essence()) => Fit::Habit.only_if(!hides_activity),
+            _ if self.is_gzipped_form_of(named) => {
+                let inner = Catalog::default().detect(&gzip::start_of(self.extent.head));
+                Fit::Habit.only_if(inner.format.is_a(named) && !self.is_active)
+            }
+            _ if *format == BINARY => self.unknown_as(named),
+            _ if format.is_text() => self.text_as(named, found),
+            _ => self.binary_as(named, found),
+        }
+    }
+
+    fn unknown_as(&self, named: &Format) -> Fit {
+        if !named.is_text() {
+            return self.unless_empty().only_if(named.is_unmarked() && named.parents().next().is_none());
+        }
+        self.unknown_as_text().only_if(named.category() != Category::Image)
+    }
+
+    /// Unrecognized bytes are text if there are none, and may be UTF-16 of a rare script.
+    fn unknown_as_text(&self) -> Fit {
+        if self.extent.size == 0 { Fit::Possible } else { Fit::Doubtful.only_if(self.encoding.is_some_and(is_utf16)) }
+    }
+
+    fn binary_as(&self, named: &Format, found: Detected) -> Fit {
+        let format = found.format;
+        let shares_container = || format.is_media() && format.parents().any(|container| named.is_a(container));
+        if self.detection.contents == Contents::LockedPackage {
+            Fit::Possible.only_if(named.is_a(&OOXML) || named.is_a(&COMPOUND))
+        } else if format.is_media() && found.confidence != Confidence::Certain {
+            Fit::Possible.only_if(named.is_a(format) || shares_container())
         } else {
-            Agreement::Conflict
+            as_special_case(named, found).only_if(named.is_a(format))
         }
     }
 
-    fn hides_macros(&self, named: &Format) -> bool {
-        named.inherits(Trait::MacroFree) && self.detection.contents == Contents::Macros
+    fn text_as(&self, named: &Format, found: Detected) -> Fit {
+        let is_guess = found.confidence == Confidence::Guess;
+        let Some(named) = Some(named).filter(|it| it.is_text()).or(named.namesake().filter(|_| is_guess)) else {
+            return Fit::Conflict;
+        };
+        let is_open = is_guess || found.format.is_markup() || named.is_a(found.format);
+        if self.detection.contents == Contents::Base64 {
+            Fit::Conflict
+        } else if is_open && named.is_hinted_at(self.extent.head) {
+            Fit::Possible
+        } else if is_guess && !named.is_free_form() {
+            Fit::Doubtful.only_if(*found.format != TEXT && named.category() != Category::Image && !named.is_media())
+        } else if named.is_a(found.format) {
+            as_special_case(named, found)
+        } else {
+            Fit::Possible.only_if(is_guess || may_open_like(named, found))
+        }
     }
 
-    fn is_text(&self) -> bool {
-        self.texture != Texture::Binary && self.extent.size > 0
+    /// A type that the catalog lacks says no more than its suffix, or else its top level.
+    fn as_unknown_type(&self, essence: &str, found: Detected) -> Fit {
+        let suffixes = [(Group::Json, &JSON), (Group::Xml, &XML), (Group::ZipBased, &ZIP)];
+        if let Some((_, syntax)) = suffixes.into_iter().find(|(group, _)| group.contains(essence)) {
+            return self.compare(Label::Format(syntax), found).max(Fit::Possible);
+        }
+        let format = found.format;
+        let is_of_kind = match essence.split_once('/').unwrap_or_default().0 {
+            "text" if *format == BINARY => return self.unknown_as_text(),
+            "text" if self.is_legible(format) => return Fit::Doubtful,
+            "text" => return Fit::Possible.only_if(format.is_text()),
+            "image" => format.category() == Category::Image,
+            "audio" | "video" => format.is_media(),
+            "font" => format.category() == Category::Font,
+            _ => true,
+        };
+        self.unless_empty().only_if(is_of_kind || format.has(Trait::Container))
+    }
+
+    fn unless_empty(&self) -> Fit {
+        if self.extent.size == 0 { Fit::Doubtful } else { Fit::Possible }
+    }
+
+    fn is_gzipped_form_of(&self, named: &Format) -> bool {
+        *self.detection.built_in.format == GZIP && named.has(Trait::MayBeGzipped)
+    }
+
+    fn is_legible(&self, format: &Format) -> bool {
+        let is_binary = !format.is_text() && *format != BINARY && !format.inherits(Trait::MayBeAllText);
+        is_binary && self.texture == Texture::Text && !self.extent.head.contains(&0)
     }
 
     fn is_too_short(&self) -> bool {
@@ -111,70 +228,25 @@ impl Content<'_> {
             && self.extent.head.len() < TOO_SHORT
             && self.detection.detected.confidence == Confidence::Guess
     }
+}
 
-    /// Unrecognized bytes may be text if there are none, or in UTF-16 with too little ASCII to show it.
-    fn may_be_text(&self) -> bool {
-        self.extent.size == 0 || self.encoding.is_some_and(is_utf16)
-    }
+/// For a label that is a case of the detected format.
+fn as_special_case(named: &Format, found: Detected) -> Fit {
+    if named.is_unmarked() { Fit::Possible } else { Fit::Doubtful.only_if(found.confidence != Confidence::Certain) }
+}
 
-    /// Whether the content could be of a format that it was not recognized as.
-    fn fits(&self, named: &'static Format, detected: Detected) -> bool {
-        let (format, is_certain) = (detected.format, detected.confidence == Confidence::Certain);
-        if *format == BINARY && named.is_text() {
-            self.may_be_text() && named.category() != Category::Image
-        } else if *format == BINARY {
-            named.is_unmarked() && named.parents().next().is_none()
-        } else if format.is_text() && named.is_text() {
-            self.text_fits(named, detected)
-        } else if format.is_text() {
-            // Windows gives a table Excel's type, and a table of one column is plain text.
-            detected.confidence == Confidence::Guess && CSV.has_habit(named.essence())
-        } else if self.detection.contents == Contents::LockedPackage {
-            named.is_a(&OOXML) || named.is_a(&COMPOUND)
-        } else {
-            let shares_container = format.is_media() && format.parents().any(|container| named.is_a(container));
-            (named.is_a(format) && (named.is_unmarked() || !is_certain)) || (shares_container && !is_certain)
+/// Whether a text in the `named` format may open as the one that was found does.
+fn may_open_like(named: &Format, Detected { format, confidence, .. }: Detected) -> bool {
+    let is_certain = confidence == Confidence::Certain;
+    match format {
+        _ if named.has(Trait::Template) => true,
+        _ if format.has(Trait::Page) => named.has(Trait::HoldsHtml),
+        _ if format.is_a(&XML) => !is_certain && (named.has(Trait::Page) || named.has(Trait::HoldsHtml)),
+        _ if format.inherits(Trait::Json) || !named.is_free_form() => false,
+        // One language's first line often starts another, as `#!/bin/sh` does Tcl.
+        _ if format.category() == Category::Code => {
+            matches!(named.category(), Category::Code | Category::Web | Category::Document)
         }
-    }
-
-    fn text_fits(&self, named: &'static Format, Detected { format, confidence, .. }: Detected) -> bool {
-        let is_certain = confidence == Confidence::Certain;
-        let is_hinted = || named.is_hinted_at(self.extent.head);
-        if *format == TEXT {
-            (named.is_unmarked() && named.parents().all(Format::is_unmarked)) || (!named.is_a(&XML) && is_hinted())
-        } else if confidence == Confidence::Guess {
-            named.category() != Category::Image && !named.is_media()
-        } else if format.category() == Category::Code {
-            // One language's first line often starts another, as `#!/bin/sh` does Tcl.
-            named.is_unmarked() && matches!(named.category(), Category::Code | Category::Web | Category::Document)
-        } else if *format == HTML {
-            let may_be_xml = named.is_a(&XML) && named.has_hint() && (!is_certain || is_hinted());
-            named.has(Trait::Template) || named.has(Trait::HoldsHtml) || may_be_xml
-        } else if named.is_a(format) {
-            named.is_unmarked() || !is_certain
-        } else if format.is_a(&XML) {
-            named.has(Trait::Template) || (!is_certain && (named.has(Trait::Page) || named.has(Trait::HoldsHtml)))
-        } else if format.has(Trait::Json) {
-            named.has(Trait::Template)
-        } else {
-            named.is_unmarked() && (format.is_unmarked() || !is_certain)
-        }
-    }
-
-    /// A label that the catalog does not know says no more than its type and its suffix.
-    fn fits_unknown(&self, label: &str, detected: Detected) -> bool {
-        let format = detected.format;
-        let syntax = [(Group::Json, &JSON), (Group::Xml, &XML), (Group::ZipBased, &ZIP)];
-        if let Some((_, syntax)) = syntax.into_iter().find(|(group, _)| group.contains(label)) {
-            return format.is_a(syntax) || format.has_habit(syntax.essence()) || self.fits(syntax, detected);
-        }
-        let is_unknown = *format == BINARY;
-        match label.split_once('/').unwrap_or_default().0 {
-            "text" => self.is_text() || format.is_text() || (is_unknown && self.may_be_text()),
-            "image" => is_unknown || format.category() == Category::Image,
-            "audio" | "video" => is_unknown || format.is_media(),
-            "font" => is_unknown || format.category() == Category::Font,
-            _ => true,
-        }
+        _ => format.is_unmarked() || !is_certain,
     }
 }

@@ -6,7 +6,7 @@ use crate::browser::Prediction;
 use crate::charset::Charset;
 use crate::detect::Detected;
 use crate::mime::MimeType;
-use crate::report::Capped;
+use crate::report::{Capped, Diagnostic};
 
 /// All that is known about some content and its label.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,4 +34,6 @@ pub struct Classification {
     pub sha256: Option<[u8; 32]>,
     /// Every byte was read.
     pub complete: bool,
+    /// What is amiss in the options, such as an entry of the allow-list that can match nothing.
+    pub diagnostics: Capped<Diagnostic>,
 }

@@ -5,11 +5,14 @@ use sha2::{Digest, Sha256};
 use super::agreement::Content;
 use super::members::Nested;
 use super::reading::Reading;
+use super::serving::Served;
 use super::verdict::Case;
 use super::{Classification, Options, Serving};
+use crate::active::Guises;
 use crate::bytes::Bytes;
 use crate::charset::declared_encoding;
 use crate::mime::{Declared, MimeType};
+use crate::policy::{Admission, AllowList, Label, Labels};
 use crate::read::Allowance;
 use crate::sniff::Sniffer;
 
@@ -36,8 +39,11 @@ impl Classifier {
     pub fn new(declared: Declared, options: Options) -> Self {
         let supplied = declared.mime_type();
         let encoding = supplied.as_ref().and_then(declared_encoding);
+        let labels =
+            Labels::new(supplied.as_ref().map(MimeType::essence), declared.filename.as_deref(), &options.catalog);
+        let guises = guises(&labels, &options);
         Self {
-            reading: Reading::new(declared, encoding, options.catalog.clone(), options.answer_early),
+            reading: Reading::new(declared, encoding, guises, options.catalog.clone(), options.answer_early),
             allowance: Allowance::default(),
             hasher: options.sha256.then(Sha256::new),
             supplied,
@@ -83,13 +89,18 @@ impl Classifier {
     pub fn finish(self) -> Classification {
         let Self { reading, mut allowance, supplied, options, hasher, total_size, .. } = self;
         let read = reading.finish(total_size, &mut allowance);
-        let (detection, declared, extent) = (&read.detection, &read.declared, read.extent());
+        let (detection, declared, findings, extent) = (&read.detection, &read.declared, &read.findings, read.extent());
         let encoding = supplied.as_ref().and_then(declared_encoding);
         let charset = detection.charset(encoding);
-        let content = Content { detection, extent, texture: read.texture, encoding };
-        let case =
-            Case { content, declared, supplied: supplied.as_ref(), browsers: &read.browsers, findings: &read.findings };
-        let verdict = case.verdict(&options);
+        let filename = declared.filename.as_deref();
+        let labels = Labels::new(supplied.as_ref().map(MimeType::essence), filename, &options.catalog);
+        let content = Content { detection, extent, texture: read.texture, is_active: !findings.is_empty(), encoding };
+        let case = Case { content, labels: &labels, browsers: &read.browsers, is_watched: read.is_watched, findings };
+        let rules = options.rules();
+        let decision = case.decide(&rules);
+        let admission = decision.as_ref().and_then(|decision| decision.admission).unwrap_or(Admission::Itself);
+        let verdict = case.verdict(decision);
+        let served = Served::new(detection, &verdict, admission);
         let sniffer = Sniffer {
             context: options.context,
             supported_types: &options.supported_types,
@@ -99,7 +110,8 @@ impl Classifier {
             charset.filter(|charset| !charset.conflicts_with_declared).or_else(|| detection.charset(None));
         Classification {
             computed: sniffer.compute(declared, supplied.as_ref(), extent.head),
-            serving: Serving::new(detection.detected, verdict.agreement, true_charset, declared.filename.as_deref()),
+            serving: Serving::new(served, true_charset, filename, &options.catalog),
+            diagnostics: rules.accept.as_ref().map(AllowList::diagnostics).unwrap_or_default(),
             declared: supplied,
             detected: detection.detected,
             charset,
@@ -111,6 +123,25 @@ impl Classifier {
             active_content: read.findings.into_list(),
         }
     }
+}
+
+/// Content is scanned as every format that it could pass as. With no list, that is every label.
+fn guises(labels: &Labels<'_>, options: &Options) -> Guises {
+    const SVGZ: &str = "svgz";
+    let list = options.rules().accept;
+    let mut guises = Guises::default();
+    for label in labels.all() {
+        if let Label::Format(format) = label
+            && list.as_ref().is_none_or(|list| list.names(label))
+        {
+            guises.add(format);
+        }
+    }
+    // Gzip uses that extension, so a list with it admits any gzip file.
+    if labels.extension.as_deref() == Some(SVGZ) || list.is_some_and(|list| list.names(Label::Extension(SVGZ))) {
+        guises.add_svgz();
+    }
+    guises
 }
 
 impl std::fmt::Debug for Classifier {

@@ -51,7 +51,7 @@ impl<N: Nested> Members<N> {
         if open.is_run && !findings.kinds.contains(&ActiveKind::Executable) {
             findings.add(ActiveKind::Executable, "packaged file whose name makes it a program", None);
         }
-        self.signs.add_member(&open.location, findings);
+        self.signs.add_member(&open.location, &findings);
     }
 }
 
@@ -72,6 +72,7 @@ impl<N: Nested> Listener for Listening<'_, N> {
                 members.open = Some(Box::new(Open { location: members.signs.locate(name), reading, is_run: false }));
             }
             (Member::LaunchedAs(name), Some(open)) => {
+                let name = &String::from_utf8_lossy(name);
                 open.is_run |= is_run_by_name(name, &members.catalog);
                 if let Some(format) = opened_as(name, &members.catalog) {
                     open.reading.label(format);

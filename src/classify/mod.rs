@@ -1,6 +1,5 @@
 //! Joins the sniffer, the detector, the browser models and the scanners into one answer.
 
-mod acceptance;
 mod agreement;
 mod classification;
 mod classifier;
@@ -8,6 +7,7 @@ mod members;
 mod options;
 mod reading;
 mod script;
+mod served_name;
 mod serving;
 mod verdict;
 

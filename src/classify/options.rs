@@ -2,6 +2,7 @@
 
 use crate::active::ActiveKind;
 use crate::catalog::Catalog;
+use crate::policy::{AllowList, Rules};
 use crate::sniff::Context;
 
 /// How to classify.
@@ -24,4 +25,10 @@ pub struct Options {
     pub sha256: bool,
     /// Stop reading once the format cannot change; see [`Classifier::is_done`](crate::Classifier::is_done).
     pub answer_early: bool,
+}
+
+impl Options {
+    pub(super) fn rules(&self) -> Rules<'_> {
+        Rules { accept: AllowList::parse(&self.accept, &self.catalog), allow_active: &self.allow_active }
+    }
 }

@@ -3,7 +3,7 @@
 use encoding_rs::Encoding;
 
 use super::members::{Members, Nested};
-use crate::active::{Findings, Scanner};
+use crate::active::{Findings, Guises, Scanner};
 use crate::browser::{Browser, Prediction};
 use crate::bytes::{BLOCK, Bytes};
 use crate::catalog::{Catalog, Format};
@@ -16,6 +16,7 @@ use crate::read::Allowance;
 pub(super) struct Reading {
     pub(super) declared: Declared,
     encoding: Option<&'static Encoding>,
+    guises: Guises,
     catalog: Catalog,
     depth: u8,
     /// Stop once the format cannot change.
@@ -38,6 +39,7 @@ pub(super) struct Reading {
 struct Readers {
     texture: Texture,
     browsers: Vec<Prediction>,
+    is_watched: bool,
     detector: Detector,
     scanner: Scanner,
     members: Members<Reading>,
@@ -48,6 +50,8 @@ pub(super) struct Read {
     pub(super) declared: Declared,
     pub(super) texture: Texture,
     pub(super) browsers: Vec<Prediction>,
+    /// A browser, or whoever believes its label, opens it as a document, whatever its format.
+    pub(super) is_watched: bool,
     pub(super) detection: Detection,
     pub(super) findings: Findings,
     head: Vec<u8>,
@@ -65,7 +69,7 @@ impl Read {
 impl Readers {
     /// No further byte can change the format, and neither it nor a browser can make anything of them.
     fn are_settled(&self) -> bool {
-        !self.browsers.iter().any(|prediction| prediction.can_run_script)
+        !self.is_watched
             && self.detector.settled().is_some_and(|formats| formats.iter().all(|format| !format.may_carry()))
     }
 }
@@ -75,6 +79,7 @@ impl Reading {
     pub(super) fn new(
         declared: Declared,
         encoding: Option<&'static Encoding>,
+        guises: Guises,
         catalog: Catalog,
         answers_early: bool,
     ) -> Self {
@@ -82,6 +87,7 @@ impl Reading {
         Self {
             declared,
             encoding,
+            guises,
             catalog,
             depth: 0,
             answers_early,
@@ -125,14 +131,14 @@ impl Reading {
         let size = self.position.max(total_size.unwrap_or_default());
         let has_tail = !self.done && self.position == size;
         let complete = has_tail && !self.has_gap;
-        let Readers { texture, browsers, detector, mut scanner, mut members } =
+        let Readers { texture, browsers, is_watched, detector, mut scanner, mut members } =
             self.readers.take().unwrap_or_else(|| self.start(b""));
         let (head, tail) = (self.head, if has_tail { self.tail } else { Vec::new() });
         let extent = Extent { head: &head, tail: &tail, size, complete };
         let detection = detector.finish(extent, &mut members.listener(allowance));
         scanner.end(complete, &mut members.listener(allowance));
         let findings = scanner.finish(&detection, extent, members.finish(allowance));
-        Read { declared: self.declared, texture, browsers, detection, findings, head, tail, size, complete }
+        Read { declared: self.declared, texture, browsers, is_watched, detection, findings, head, tail, size, complete }
     }
 
     fn flush(&mut self, allowance: &mut Allowance) {
@@ -173,14 +179,16 @@ impl Reading {
         let texture = Texture::of(head);
         let browsers = Vec::from(Browser::ALL.map(|browser| browser.navigate(&self.declared, head)));
         let detector = Detector::new(&self.catalog, head, texture);
-        let scanner = Scanner::new(head, texture, detector.signature(), self.encoding, &browsers);
-        Readers { texture, browsers, detector, scanner, members: Members::new(self.catalog.clone(), self.depth) }
+        let scanner = Scanner::new(head, texture, detector.signature(), self.encoding, &browsers, self.guises);
+        let is_watched = scanner.needs_every_byte() || browsers.iter().any(|prediction| prediction.can_run_script);
+        let members = Members::new(self.catalog.clone(), self.depth);
+        Readers { texture, browsers, is_watched, detector, scanner, members }
     }
 }
 
 impl Nested for Reading {
     fn open(catalog: Catalog, depth: u8) -> Self {
-        Self { depth, ..Self::new(Declared::default(), None, catalog, false) }
+        Self { depth, ..Self::new(Declared::default(), None, Guises::default(), catalog, false) }
     }
 
     fn label(&mut self, format: &Format) {

@@ -1,11 +1,11 @@
 //! Response headers under which no content can run script.
 
-use std::fmt::Write;
-
-use super::Agreement;
-use crate::catalog::{Format, TEXT, Trait};
+use super::served_name::{Naming, append_filename};
+use super::{Agreement, Verdict};
+use crate::catalog::{BINARY, Catalog, Format, TEXT, Trait};
 use crate::charset::{Charset, CharsetSource};
-use crate::detect::{Confidence, Detected};
+use crate::detect::{Confidence, Detected, Detection};
+use crate::policy::Admission;
 
 /// The headers to serve content with. They are safe whether or not anything active was found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,34 +26,53 @@ const POLICY: &str = "default-src 'none'; img-src 'self' data:; style-src 'unsaf
 /// A browser's player fetches the file again, which fails from the opaque origin of a full sandbox.
 const MEDIA_POLICY: &str = "default-src 'none'; media-src 'self'; style-src 'unsafe-inline'; sandbox allow-same-origin";
 
-/// The most bytes in a name on common file systems.
-const NAME_LIMIT: usize = 255;
+/// What content is served as.
+#[derive(Clone, Copy)]
+pub(super) struct Served {
+    format: &'static Format,
+    is_inline: bool,
+    name: Naming,
+}
 
-impl Serving {
-    pub(super) fn new(
-        detected: Detected,
-        agreement: Agreement,
-        charset: Option<Charset>,
-        filename: Option<&str>,
-    ) -> Self {
+impl Served {
+    /// It never has more power than the entry that admitted it.
+    pub(super) fn new(detection: &Detection, verdict: &Verdict, admission: Admission) -> Self {
+        let Detected { format: detected, confidence, .. } = detection.detected;
         // A guess alone must not make text loadable as a script or a style sheet, or stop it from showing.
         let is_guess =
-            detected.confidence == Confidence::Guess && !matches!(agreement, Agreement::Exact | Agreement::Alias);
-        let format = if is_guess && detected.format.is_text() { &TEXT } else { detected.format };
-        let is_media = format.is_media() && !format.may_carry();
-        let mut content_disposition =
-            String::from(if is_media || is_safe_to_show(format) { "inline" } else { "attachment" });
-        if let Some(filename) = filename {
-            append_filename(&mut content_disposition, filename);
+            confidence == Confidence::Guess && !matches!(verdict.agreement, Agreement::Exact | Agreement::Alias);
+        let own = if is_guess && detected.is_text() { &TEXT } else { detected };
+        let (format, admitted) = match admission {
+            Admission::Itself => (own, detected),
+            Admission::As(named) if *own != TEXT && (own.is_a(named) || named.is_text()) => (named, named),
+            Admission::As(named) => (own, named),
+            Admission::Unknown if detection.text.is_some() => (&TEXT, &BINARY),
+            Admission::Unknown => (&BINARY, &BINARY),
+        };
+        let is_inline = is_safe_to_show(format) && (*format == TEXT || is_safe_to_show(admitted));
+        Self {
+            format,
+            is_inline: is_inline && !matches!(admission, Admission::Unknown),
+            name: Naming { served: format, admitted, is_false: verdict.extension_mismatch },
+        }
+    }
+}
+
+impl Serving {
+    pub(super) fn new(served: Served, charset: Option<Charset>, filename: Option<&str>, catalog: &Catalog) -> Self {
+        let format = served.format;
+        let mut content_disposition = String::from(if served.is_inline { "inline" } else { "attachment" });
+        if let Some(name) = filename.and_then(|given| served.name.of(given, catalog)) {
+            append_filename(&mut content_disposition, &name);
         }
         Self {
             content_type: match charset {
-                Some(charset) => content_type(format, charset),
-                None => format.essence().to_owned(),
+                Some(charset) if *format != BINARY => content_type(format, charset),
+                _ => format.essence().to_owned(),
             },
             content_disposition,
             content_type_options: "nosniff",
-            content_security_policy: if is_media { MEDIA_POLICY } else { POLICY },
+            content_security_policy: if is_played(format) { MEDIA_POLICY } else { POLICY },
         }
     }
 }
@@ -68,33 +87,9 @@ fn content_type(format: &Format, charset: Charset) -> String {
 
 /// Whether browsers show the format in a viewer that runs none of its script in the site's origin.
 fn is_safe_to_show(format: &Format) -> bool {
-    format.has(Trait::Shown) || (format.essence().starts_with("text/") && !format.may_carry())
+    is_played(format) || format.has(Trait::Shown) || (format.essence().starts_with("text/") && !format.may_carry())
 }
 
-/// RFC 6266: an ASCII name for every client, and the whole one for those that read RFC 8187.
-fn append_filename(header: &mut String, filename: &str) {
-    let is_shown = |c: &char| {
-        !c.is_control() && !matches!(c, '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
-    };
-    let name: String = filename.rsplit(['/', '\\']).next().unwrap_or_default().chars().filter(is_shown).collect();
-    // The end of a long name is kept, since it holds the extension.
-    let name = name.get(name.ceil_char_boundary(name.len().saturating_sub(NAME_LIMIT))..).unwrap_or_default().trim();
-    if name.trim_matches('.').is_empty() {
-        return;
-    }
-    let is_plain = |c: char| c.is_ascii() && !matches!(c, '"' | '%' | ';');
-    header.push_str("; filename=\"");
-    header.extend(name.chars().map(|c| if is_plain(c) { c } else { '_' }));
-    header.push('"');
-    if !name.chars().all(is_plain) {
-        header.push_str("; filename*=UTF-8''");
-        for byte in name.bytes() {
-            if byte.is_ascii_alphanumeric() || b"-._~".contains(&byte) {
-                header.push(byte.into());
-            } else {
-                // Writing to a string cannot fail.
-                let _ = write!(header, "%{byte:02X}");
-            }
-        }
-    }
+fn is_played(format: &Format) -> bool {
+    format.is_media() && !format.may_carry()
 }

@@ -1,14 +1,14 @@
 //! Weighs the label, the findings and what browsers do.
 
-use super::acceptance::is_listed;
+use super::Agreement;
 use super::agreement::Content;
-use super::{Agreement, Options};
 use crate::active::{ActiveKind, Findings};
 use crate::browser::Prediction;
-use crate::catalog::{BINARY, Catalog, ZIP};
+use crate::catalog::{BINARY, ZIP};
 use crate::detect::text::may_open_with_tag;
 use crate::detect::{Confidence, Detection};
-use crate::mime::{Declared, MimeType};
+use crate::policy::{Decision, Label, Labels, Refusal, Rules, Subject};
+use crate::report::Capped;
 
 /// Whether the label is true, and how much that matters.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,12 +18,14 @@ pub struct Verdict {
     pub agreement: Agreement,
     /// What serving the content as declared could lead to.
     pub risk: Risk,
-    /// What is wrong and what to do about it, in one sentence.
+    /// The first refusal, or else what the content is and what to do about it, in one sentence.
     pub reason: String,
     /// The file name's extension belongs to other formats only.
     pub extension_mismatch: bool,
-    /// Whether the content passes [`Options::accept`], if that was given.
+    /// Whether the content passes the rules, if any were given, such as [`Options::accept`](crate::Options::accept).
     pub accepted: Option<bool>,
+    /// Every cause for not accepting it.
+    pub refusals: Capped<Refusal>,
 }
 
 impl Verdict {
@@ -48,17 +50,11 @@ pub enum Risk {
     High,
 }
 
-/// Extensions that say nothing, because common formats outside the catalog have them too.
-const SHARED_EXTENSIONS: [&str; 13] =
-    ["a", "alias", "as", "box", "db", "hdr", "img", "key", "lib", "map", "mod", "pack", "pub"];
-
-const REFUSE_OR_GUARD: &str = "refuse it, or serve it only with the `serving` headers.";
-
 pub(super) struct Case<'a> {
     pub(super) content: Content<'a>,
-    pub(super) declared: &'a Declared,
-    pub(super) supplied: Option<&'a MimeType<'static>>,
+    pub(super) labels: &'a Labels<'a>,
     pub(super) browsers: &'a [Prediction],
+    pub(super) is_watched: bool,
     pub(super) findings: &'a Findings,
 }
 
@@ -74,15 +70,23 @@ enum Concern {
 }
 
 impl Case<'_> {
-    pub(super) fn verdict(&self, options: &Options) -> Verdict {
-        let label = self.supplied.map_or("", MimeType::essence);
-        let agreement =
-            if label.is_empty() { Agreement::Undeclared } else { self.content.agreement(label, &options.catalog) };
+    pub(super) fn decide(&self, rules: &Rules<'_>) -> Option<Decision> {
+        rules.decide(&Subject {
+            detection: self.content.detection,
+            findings: self.findings,
+            size: self.content.extent.size,
+            may_hide_more: self.may_hide_more(),
+            labels: self.labels,
+            bears_out: &|label| self.content.bears_out(label),
+        })
+    }
+
+    pub(super) fn verdict(&self, decision: Option<Decision>) -> Verdict {
+        let agreement = self.content.agreement(self.labels);
         let concern = self.concern(agreement);
-        let detected = self.content.detection.detected;
-        let listed = (!options.accept.is_empty())
-            .then(|| is_listed(&options.accept, &options.catalog, detected, (label, agreement)));
-        let is_allowed = || self.findings.kinds.iter().all(|kind| options.allow_active.contains(kind));
+        let accepted = decision.as_ref().map(|decision| decision.refusals.is_empty());
+        let refusals = decision.map(|decision| decision.refusals).unwrap_or_default();
+        let first = refusals.first().map(|refusal| refusal.message.clone());
         Verdict {
             agreement,
             risk: match concern {
@@ -91,9 +95,10 @@ impl Case<'_> {
                 Concern::FalseLabel => Risk::Low,
                 Concern::Nothing => Risk::None,
             },
-            reason: self.reason(concern, agreement, listed, &options.catalog),
-            extension_mismatch: self.has_false_extension(&options.catalog),
-            accepted: listed.map(|listed| listed && is_allowed() && !self.may_hide_more()),
+            reason: first.unwrap_or_else(|| self.reason(concern, agreement, accepted.is_some())),
+            extension_mismatch: self.content.has_false_extension(self.labels),
+            accepted,
+            refusals,
         }
     }
 
@@ -118,39 +123,33 @@ impl Case<'_> {
         let Detection { detected, built_in, .. } = self.content.detection;
         let may_carry = detected.format.may_carry() || built_in.format.may_carry() || *built_in.format == ZIP;
         let is_before_root = built_in.confidence == Confidence::Guess && may_open_with_tag(self.content.extent.head);
-        !self.content.extent.complete && (may_carry || is_before_root || self.is_rendered())
-    }
-
-    fn has_false_extension(&self, catalog: &Catalog) -> bool {
-        // Windows drops the dots and spaces at the end of a name.
-        let name = self.declared.filename.as_deref().unwrap_or_default().trim_end_matches(['.', ' ']);
-        let Some((_, extension)) = name.rsplit_once('.') else { return false };
-        let extension = extension.to_ascii_lowercase();
-        let mut owners = catalog.with_extension(&extension).peekable();
-        !SHARED_EXTENSIONS.contains(&&*extension)
-            && owners.peek().is_some()
-            && owners.all(|owner| self.content.agreement(owner.essence(), catalog) == Agreement::Conflict)
+        !self.content.extent.complete && (may_carry || is_before_root || self.is_watched)
     }
 
     /// Only the catalog's names go into it, so it is safe to log and to show.
-    fn reason(&self, concern: Concern, agreement: Agreement, listed: Option<bool>, catalog: &Catalog) -> String {
+    fn reason(&self, concern: Concern, agreement: Agreement, is_accepted: bool) -> String {
         let format = self.content.detection.detected.format;
         let is = match self.content.extent.size {
             0 => "empty",
             _ if *format == BINARY => "of no known format",
             _ => format.essence(),
         };
-        let label = || {
-            let named = self.supplied.and_then(|mime| catalog.find(mime.essence()));
-            named.map_or("the declared type", |named| named.essence())
+        let label = match self.labels.declared() {
+            Some(Label::Format(named)) => named.essence(),
+            _ => "the declared type",
+        };
+        let guard = "serve it only with the `serving` headers.";
+        let (refuse_or, if_hidden, if_false) = if is_accepted {
+            ("", guard, guard)
+        } else {
+            ("refuse it, or ", "refuse it.", "correct the label or refuse it.")
         };
         let rest: &[&str] = match concern {
-            Concern::RunsScript => &[" with script that a browser would run as it is labelled: ", REFUSE_OR_GUARD],
-            Concern::HidesActive(detail) => &[", not ", label(), ", and has active content (", detail, "): refuse it."],
-            Concern::CarriesActive(detail) => &[" and has active content (", detail, "): ", REFUSE_OR_GUARD],
+            Concern::RunsScript => &[" with script that a browser would run as it is labelled: ", refuse_or, guard],
+            Concern::HidesActive(detail) => &[", not ", label, ", and has active content (", detail, "): ", if_hidden],
+            Concern::CarriesActive(detail) => &[" and has active content (", detail, "): ", refuse_or, guard],
             Concern::PartlyRead => &[" and could have active content in the part that was not read: send all of it."],
-            Concern::FalseLabel => &[", not ", label(), ": correct the label or refuse it."],
-            Concern::Nothing if listed == Some(false) => &[", which is not on the accept list: refuse it."],
+            Concern::FalseLabel => &[", not ", label, ": ", if_false],
             Concern::Nothing => match agreement {
                 Agreement::Exact => &[", as declared."],
                 Agreement::Alias => &[", declared under another of its names."],

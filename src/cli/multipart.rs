@@ -8,7 +8,7 @@ use super::backend::Backend;
 use super::exit::Exit;
 use super::input;
 use super::options::SniffOptions;
-use super::output::{Output, print, table_header, table_row};
+use super::output::{Output, print, table_header, table_row, warn};
 use crate::proto::SniffMultipartRequest;
 
 #[derive(clap::Args)]
@@ -35,6 +35,9 @@ pub async fn run(Args { path, content_type, options, output, backend }: Args) ->
     let first = SniffMultipartRequest { content_type, options: Some((&options).into()), ..Default::default() };
     let wrap = |content| SniffMultipartRequest { content, ..Default::default() };
     let body = input::upload(first, chunks, wrap, async |messages| client.sniff_multipart(messages).await).await?;
+    if let Some(first) = body.parts.first().and_then(|part| part.classification.as_ref()) {
+        warn(first);
+    }
     if output.json {
         return output.print(&body);
     }

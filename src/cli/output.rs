@@ -46,6 +46,14 @@ pub fn fail(error: &anyhow::Error) -> Exit {
     Exit::Error
 }
 
+/// Says what is amiss in the options. Every answer to one command has the same diagnostics.
+pub fn warn(answer: &proto::Classification) {
+    for diagnostic in &answer.diagnostics {
+        // There is nowhere left to report a failure to write this.
+        let _ = writeln!(std::io::stderr(), "mimewise: warning: {}", printable(&diagnostic.message));
+    }
+}
+
 /// With every field that has no presence, so that `false` is there to be read.
 pub fn to_json<M: prost::Name>(message: &M) -> anyhow::Result<Value> {
     let mut dynamic = DynamicMessage::new(proto::descriptor::<M>().context("the message has no descriptor")?);
@@ -97,6 +105,11 @@ pub fn table_row(subject: &str, answer: &proto::Classification) -> String {
     let mut lines = vec![format!("{:<28}  {agreement:<10}  {risk:<6}  {}", printable(essence), printable(subject))];
     if verdict.risk() != proto::Risk::None || verdict.accepted == Some(false) {
         lines.push(printable(&verdict.reason));
+    }
+    for (place, refusal) in verdict.refusals.iter().enumerate() {
+        // The reason is the first one's message.
+        lines.extend((place > 0).then(|| printable(&refusal.message)));
+        lines.extend((!refusal.member.is_empty()).then(|| format!("  in {}", printable(&refusal.member))));
     }
     if verdict.extension_mismatch {
         lines.push("The file name's extension belongs to another format.".into());

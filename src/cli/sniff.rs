@@ -55,6 +55,7 @@ pub async fn run(args: Args) -> anyhow::Result<Exit> {
     let progress = progress_bar(&sources)?;
     let mut header = Some(output::table_header("PATH"));
     let mut exit = Exit::Success;
+    let mut is_first = true;
     for source in sources {
         let classified = async {
             let source = source?;
@@ -63,6 +64,9 @@ pub async fn run(args: Args) -> anyhow::Result<Exit> {
         };
         let outcome = match classified.await {
             Ok((name, answer)) => {
+                if std::mem::take(&mut is_first) {
+                    progress.suspend(|| output::warn(&answer));
+                }
                 let text = if args.output.json {
                     json_line(&name, &answer)?
                 } else {

@@ -40,7 +40,7 @@ impl Detected {
     }
 }
 
-/// What a container shows that bears on its label, besides its format.
+/// What the content shows that bears on its label, besides its format.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Contents {
     #[default]
@@ -49,4 +49,6 @@ pub(crate) enum Contents {
     Macros,
     /// It wraps an encrypted Office package, of whichever kind.
     LockedPackage,
+    /// The text is base64 of another file.
+    Base64,
 }

@@ -153,7 +153,7 @@ impl Detector {
             Stage::Container(container) => (container.finish(extent, listener), None),
             Stage::Text(reader, archive) => match (reader.finish(extent), archive) {
                 ((None, _), Some(archive)) => (archive.finish(extent, listener), None),
-                ((found, text), _) => ((found, Contents::Plain), text),
+                ((found, text), _) => ((found, text.as_ref().map_or(Contents::Plain, Text::contents)), text),
             },
         };
         let built_in = fallback::by_whole(found, extent);

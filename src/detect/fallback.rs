@@ -1,12 +1,12 @@
 //! Formats that no signature at a fixed place in the first block can find.
 
-use super::{Detected, Extent};
+use super::{Confidence, Detected, Extent};
 use crate::bytes::Bytes;
 use crate::catalog::archive::{DMG, ISO};
 use crate::catalog::audio::MP3;
-use crate::catalog::checks::{data, media, text};
+use crate::catalog::checks::{media, model};
 use crate::catalog::image::{PBM, PGM, PPM, TGA};
-use crate::catalog::other::STL;
+use crate::catalog::model::STL;
 use crate::catalog::{BINARY, Format, PDF, Trait};
 use crate::charset::Texture;
 
@@ -19,7 +19,7 @@ pub(super) fn by_head(head: &[u8], texture: Texture) -> Option<Detected> {
         return Some(Detected::likely(&PDF, "PDF header after other bytes"));
     }
     if texture != Texture::Binary {
-        return text::ascii_stl(head.trim_ascii_start()).then(|| Detected::certain(&STL, "solid and facets"));
+        return model::ascii_stl(head.trim_ascii_start()).then(|| Detected::certain(&STL, "solid and facets"));
     }
     // A recording of a stream starts in the middle of a frame. Frames are under 2 KiB.
     let mut syncs = memchr::memchr_iter(0xFF, head.upto(head.len() / 2));
@@ -67,10 +67,12 @@ pub(super) fn by_whole(found: Option<Detected>, extent: Extent<'_>) -> Detected 
     if found.is_none_or(is_open) && from_end(512).starts_with(b"koly\0\0\0\x04") {
         return Detected::certain(&DMG, "disk image trailer");
     }
+    // The 80 bytes before the count are free, and may look like anything.
+    if found.is_none_or(|found| found.confidence != Confidence::Certain) && model::binary_stl(head, size) {
+        return Detected::certain(&STL, "count of triangles and size");
+    }
     found.unwrap_or_else(|| {
-        if data::binary_stl(head, size) {
-            Detected::certain(&STL, "count of triangles and size")
-        } else if from_end(18) == b"TRUEVISION-XFILE.\0" {
+        if from_end(18) == b"TRUEVISION-XFILE.\0" {
             Detected::certain(&TGA, "Targa footer")
         } else {
             Detected::guess(&BINARY, if size == 0 { "no content" } else { "no known signature" })

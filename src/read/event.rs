@@ -118,6 +118,8 @@ pub(crate) enum Unread {
     Object,
     /// An embedded object lies inside too many others.
     Depth,
+    /// A file that is compressed as a whole is damaged, or past the allowance.
+    Compressed,
     PdfObjectStream,
     PdfForm,
     /// Too many objects are open at once.

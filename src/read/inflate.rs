@@ -39,6 +39,12 @@ impl Inflater {
         Self { header: 2, ..Self::raw() }
     }
 
+    /// For one member, with its header and its trailer.
+    pub(super) fn gzip() -> Self {
+        const WRAPPED_IN_GZIP: u8 = 16;
+        Self { state: Inflate::new(true, WINDOW_BITS + WRAPPED_IN_GZIP), piece: Vec::new(), header: 0 }
+    }
+
     /// Starts on another stream of zlib.
     pub(super) fn reset_to_zlib(&mut self) {
         self.reset();
@@ -90,7 +96,7 @@ impl Inflater {
 
     /// How many bytes have gone in and come out.
     #[expect(clippy::cast_possible_truncation, reason = "only their differences and their start matter")]
-    fn totals(&self) -> (usize, usize) {
+    pub(super) fn totals(&self) -> (usize, usize) {
         (self.state.total_in() as usize, self.state.total_out() as usize)
     }
 }

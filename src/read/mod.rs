@@ -9,6 +9,7 @@ mod carried;
 pub(crate) mod compound;
 mod cursor;
 mod event;
+pub(crate) mod gzip;
 pub(crate) mod id3;
 mod inflate;
 pub(crate) mod iso;

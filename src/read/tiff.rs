@@ -3,7 +3,10 @@
 use super::walk::{Walker, Want, want};
 use crate::bytes::Bytes;
 
+const SUBFILE_TYPE: u16 = 0xFE;
+const WIDTH: u16 = 0x100;
 const COMPRESSION: u16 = 0x103;
+const PHOTOMETRIC: u16 = 0x106;
 const MAKE: u16 = 0x10F;
 const SUB_DIRECTORIES: u16 = 0x14A;
 const DNG_VERSION: u16 = 0xC612;
@@ -39,17 +42,19 @@ impl Tiff {
     }
 
     /// Asks for the maker's name if there is sensor data: a picture that an editor exported keeps
-    /// the name, but has neither a second directory nor a private compression.
+    /// the camera's tags, but comes first itself, where a raw file has a preview or a private compression.
     fn read_directory(&mut self, directory: &[u8]) -> Option<Want> {
         let entries = directory.after(2).chunks_exact(12).take(self.u16(directory, 0)?.into());
         let entry = |tag| entries.clone().find(|entry| self.u16(entry, 0) == Some(tag));
-        if entry(DNG_VERSION).is_some() {
+        let number = |tag| entry(tag).and_then(|entry| self.u16(entry, 8));
+        let is_preview = entry(SUBFILE_TYPE).and_then(|entry| self.u32(entry, 8)).is_some_and(|kind| kind & 1 == 1);
+        let is_picture = entry(WIDTH).is_some() && !is_preview && matches!(number(PHOTOMETRIC), Some(0..=6));
+        if entry(DNG_VERSION).is_some() && !is_picture {
             self.origin = Origin::DigitalNegative;
             return None;
         }
-        let compression = entry(COMPRESSION).and_then(|entry| self.u16(entry, 8));
-        let has_sensor_data = matches!(compression, Some(32767..=32772 | 34713 | 65535))
-            || entry(SUB_DIRECTORIES).or_else(|| entry(DNG_PRIVATE_DATA)).is_some();
+        let has_sensor_data = matches!(number(COMPRESSION), Some(32767..=32772 | 34713 | 65535))
+            || (!is_picture && entry(SUB_DIRECTORIES).or_else(|| entry(DNG_PRIVATE_DATA)).is_some());
         let make = self.u32(entry(MAKE).filter(|_| has_sensor_data)?, 8)?;
         self.awaits_make = true;
         want(0, make.into(), 8)

@@ -9,6 +9,7 @@ pub const GIF: &[u8] = b"GIF89a\x01\0\x01\0\0\0\0,\0\0\0\0\x01\0\x01\0\0\x02\x02
 pub const PAGE: &str = "<!doctype html><title>Hello</title><p>Hello";
 pub const SCRIPTED_PAGE: &str = "<!doctype html><script>alert(1)</script>";
 pub const SCRIPTED_SVG: &str = "<svg xmlns='http://www.w3.org/2000/svg' onload='alert(1)'/>";
+pub const CODE: &[u8] = b"import os\n\n\ndef main():\n    for name in os.listdir('.'):\n        print(name)\n\n\nif __name__ == '__main__':\n    main()\n";
 pub const TABLE: &str = "name,city,total\nAnna,Köln,12\nBo,Malmö,7\nCarlos,São Paulo,31\n";
 pub const DOCX: &str = "application/vnd.openxmlformats-officedocument.wordprocessingml.document";
 pub const DOCM: &str = "application/vnd.ms-word.document.macroenabled.12";
@@ -77,4 +78,14 @@ pub fn object_stream(objects: &[u8]) -> Vec<u8> {
 
 pub fn utf16(text: &str, encode: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(encode).collect()
+}
+
+/// One member.
+pub fn gzip(content: &[u8]) -> Vec<u8> {
+    let crc = !content.iter().fold(u32::MAX, |crc, &byte| {
+        (0..8).fold(crc ^ u32::from(byte), |crc, _| crc >> 1 ^ if crc & 1 == 1 { 0xEDB8_8320 } else { 0 })
+    });
+    let len = u32::try_from(content.len()).unwrap();
+    let body = miniz_oxide::deflate::compress_to_vec(content, 6);
+    [&b"\x1F\x8B\x08\0\0\0\0\0\0\x03"[..], &body, &crc.to_le_bytes(), &len.to_le_bytes()].concat()
 }

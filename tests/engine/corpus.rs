@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use mimewise::{Catalog, Classifier, Declared, Options};
+use mimewise::{Catalog, Classifier, Declared, Format, Options};
 
-use crate::cases::{classify, detect, read, shared};
+use crate::cases::{classify, classify_with, detect, read, shared};
 
 type Row = HashMap<String, String>;
 
@@ -113,4 +113,50 @@ fn every_file_gets_one_answer_however_it_is_cut() {
         assert_eq!(answer, classify(&content, &file["label"]), "{}", name(&file));
         assert_eq!(answer.detected, Catalog::default().detect(&content), "{}", name(&file));
     }
+}
+
+/// A list, and the labels of the files that it may admit.
+const LISTS: [(&str, &[&str]); 14] = [
+    ("image/png", &["image/png", "image/apng"]),
+    ("image/jpeg", &["image/jpeg"]),
+    ("image/gif", &["image/gif"]),
+    ("image/webp", &["image/webp"]),
+    ("image/svg+xml", &["image/svg+xml"]),
+    ("application/pdf", &["application/pdf", "application/fdf"]),
+    ("application/zip", &["application/zip"]),
+    ("application/gzip", &["application/gzip"]),
+    ("application/msword", &["application/msword"]),
+    ("application/vnd.ms-excel", &["application/vnd.ms-excel"]),
+    (crate::build::DOCX, &[crate::build::DOCX]),
+    ("audio/mpeg", &["audio/mpeg"]),
+    ("video/mp2t", &["video/mp2t"]),
+    ("video/mp4", &["video/mp4", "video/3gpp", "audio/mp4", "audio/3gpp"]),
+];
+
+/// Whether the list admits the content under any of the labels and names that could help it.
+fn is_ever_accepted(content: &[u8], file: &Row, listed: &Format) -> bool {
+    let own = file["path"].rsplit('/').next().unwrap();
+    let borrowed = format!("a.{}", listed.extensions().next().unwrap());
+    [(listed.essence(), own), (listed.essence(), &borrowed), ("", &borrowed)].into_iter().any(|(label, name)| {
+        let (mut declared, mut options) = (Declared::new(label), Options::default());
+        (declared.filename, options.accept) = (Some(name.into()), vec![listed.essence().into()]);
+        classify_with(content, declared, options).verdict.accepted.unwrap()
+    })
+}
+
+#[test]
+#[ignore = "needs ../shared/corpus"]
+fn no_label_or_name_gets_a_file_past_a_list_that_should_not_admit_it() {
+    let catalog = Catalog::default();
+    let mut faults = Vec::new();
+    for (file, content) in files() {
+        let is_binary = classify(&content, "").charset.is_none();
+        let of_text = ["text/plain", "text/csv", "text/html", "application/json"].map(|list| (list, &[][..]));
+        for (list, admitted) in LISTS.into_iter().chain(of_text.into_iter().filter(|_| is_binary)) {
+            if !admitted.contains(&&*file["label"]) && is_ever_accepted(&content, &file, catalog.find(list).unwrap()) {
+                faults.push(format!("{}, {}, passes {list}", name(&file), file["label"]));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }

@@ -41,11 +41,8 @@ fn answer(folder: &Path, case: &Value) -> Classification {
 }
 
 /// Checks each field that a case has.
-fn check(folder: &Path, is_chosen: impl Fn(&str) -> bool) {
-    let mut cases = load(folder.join("cases.jsonl"));
-    cases.retain(|case| is_chosen(text(&case["id"])));
-    assert!(!cases.is_empty());
-    check_all(&cases, |case| {
+fn check(folder: &Path) {
+    check_all(&load(folder.join("cases.jsonl")), |case| {
         let answer = answer(folder, case);
         let (essence, acceptable) = (answer.detected.format.essence(), strings(&case["detected"]));
         let found = KINDS.iter().filter(|(_, kind)| answer.active_content.iter().any(|finding| finding.kind == *kind));
@@ -64,18 +61,16 @@ fn check(folder: &Path, is_chosen: impl Fn(&str) -> bool) {
 
 #[test]
 fn every_field_case_gets_its_answer() {
-    check(Path::new("tests/data/field-cases"), |_| true);
+    check(Path::new("tests/data/field-cases"));
 }
 
 #[test]
 fn every_spec_case_gets_its_answer() {
-    check(Path::new("tests/data/spec-cases"), |_| true);
+    check(Path::new("tests/data/spec-cases"));
 }
 
 #[test]
 #[ignore = "needs the wild cases in ../shared"]
-fn wild_documents_get_their_answers() {
-    check(&shared("wild"), |id| {
-        ["pdf-", "xls-", "svg-", "docx-password-with"].iter().any(|start| id.starts_with(start))
-    });
+fn every_wild_case_gets_its_answer() {
+    check(&shared("wild"));
 }

@@ -1,6 +1,7 @@
 //! Tests of the library through its public API.
 
 mod active;
+mod allow_list;
 mod build;
 mod carried;
 mod cases;
@@ -19,6 +20,8 @@ mod partial;
 mod pdf;
 mod properties;
 mod recordings;
+mod saved_text;
+mod signatures;
 mod text;
 mod types;
 mod vectors;

@@ -1,13 +1,12 @@
-//! Agreement, risk, acceptance and the serving headers.
+//! Agreement, risk and the serving headers.
 
-use mimewise::{ActiveKind, Agreement, Classification, Declared, Options, Risk};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use mimewise::{Agreement, Classification, Declared, Options, Risk};
 
 use crate::build::{
-    DOCM, DOCX, GIF, PAGE, PNG, SCRIPTED_PAGE, SCRIPTED_SVG, TABLE, compound, docm, docx, noise, pdf, zip,
+    CODE, DOCM, DOCX, GIF, PAGE, PNG, SCRIPTED_PAGE, SCRIPTED_SVG, TABLE, compound, docm, docx, gzip, noise, pdf, zip,
 };
 use crate::cases::{classify, classify_with};
-
-const CODE: &[u8] = b"import os\n\n\ndef main():\n    for name in os.listdir('.'):\n        print(name)\n\n\nif __name__ == '__main__':\n    main()\n";
 
 #[test]
 fn each_label_agrees_as_the_table_says() {
@@ -51,6 +50,57 @@ fn each_label_agrees_as_the_table_says() {
 }
 
 #[test]
+fn a_platforms_label_is_excused_only_for_a_passive_format_that_uses_the_extension() {
+    let script = b"#!/usr/bin/env node\nconsole.log(1)\n";
+    for (content, label, filename, is_false) in [
+        (CODE, "video/mp2t", "a.ts", false),
+        (CODE, "video/vnd.dlna.mpeg-tts", "A.TS", false),
+        (&pdf(""), "application/postscript", "a.ai", false),
+        (b"-----BEGIN PUBLIC KEY-----\nAAAA\n", "application/vnd.apple.keynote", "a.key", false),
+        (b"msgid \"\"\nmsgstr \"\"\n", "application/vnd.ms-powerpoint", "a.pot", false),
+        (&gzip(b"<svg/>"), "image/svg+xml", "a.svgz", false),
+        (CODE, "video/mp2t", "a.mp4", true),
+        (CODE, "video/mp4", "a.ts", true),
+        (script, "video/mp2t", "a.ts", true),
+        (PAGE.as_bytes(), "video/mp2t", "a.ts", true),
+        (b"", "video/mp2t", "a.ts", true),
+        (b"Not found", "text/vcard", "a.vcf", true),
+        (&pdf("<</S /JavaScript /JS (x)>>"), "application/postscript", "a.ai", true),
+        (&gzip(CODE), "image/svg+xml", "a.svgz", true),
+        (&gzip(SCRIPTED_SVG.as_bytes()), "image/svg+xml", "a.svgz", true),
+    ] {
+        let mut declared = Declared::new(label);
+        declared.filename = Some(filename.into());
+        let verdict = classify_with(content, declared, Options::default()).verdict;
+        assert_eq!(verdict.mismatch(), is_false, "{label}, {filename}: {}", content.escape_ascii());
+    }
+}
+
+#[test]
+fn a_form_body_or_base64_in_place_of_the_file_is_a_mismatch() {
+    let form = format!("--x\r\nContent-Disposition: form-data; name=\"a\"\r\n\r\n{TABLE}\r\n--x--\r\n");
+    let encoded = BASE64_STANDARD.encode(TABLE);
+    let wrapped = BASE64_STANDARD.encode(CODE).as_bytes().chunks(76).collect::<Vec<_>>().join(&b"\r\n"[..]);
+    for (content, label) in [
+        (form.as_bytes(), "text/csv"),
+        (form.as_bytes(), "text/plain"),
+        (form.as_bytes(), "application/x-unheard-of"),
+        (encoded.as_bytes(), "text/csv"),
+        (format!("data:text/csv;base64,{encoded}").as_bytes(), "text/csv"),
+        (&wrapped, "text/x-python"),
+    ] {
+        assert!(classify(content, label).verdict.mismatch(), "{label}: {}", content.escape_ascii());
+    }
+    assert!(!classify(&form, "multipart/form-data; boundary=x").verdict.mismatch());
+    assert!(!classify(&encoded, "text/plain").verdict.mismatch());
+    assert!(
+        !classify("9f86d081884c7d659a2feaa0c55ad015\n60303ae22b998861bce3b28f33eec1be\n", "text/csv")
+            .verdict
+            .mismatch()
+    );
+}
+
+#[test]
 fn risk_follows_what_a_browser_runs_and_what_a_label_hides() {
     for (content, label, risk) in [
         (SCRIPTED_PAGE.as_bytes(), "text/html", Risk::High),
@@ -71,37 +121,6 @@ fn risk_follows_what_a_browser_runs_and_what_a_label_hides() {
 fn the_reason_never_quotes_the_caller() {
     let reason = classify(PAGE, "image/x-callers-words").verdict.reason;
     assert_eq!(reason, "The content is text/html, not the declared type: correct the label or refuse it.");
-}
-
-fn is_accepted(content: &[u8], label: &str, accept: &str, allow_active: &[ActiveKind]) -> bool {
-    let mut options = Options::default();
-    (options.accept, options.allow_active) = (vec![accept.into()], allow_active.into());
-    classify_with(content, Declared::new(label), options).verdict.accepted.unwrap()
-}
-
-#[test]
-fn the_detected_format_must_be_on_the_list() {
-    for (content, label, accept, expected) in [
-        (PNG, "text/html", "image/*", true),
-        (PNG, "", ".gif, .PNG", true),
-        (PNG, "", "image/x-png", true),
-        (PAGE.as_bytes(), "image/png", "image/*", false),
-        (SCRIPTED_SVG.as_bytes(), "image/svg+xml", "image/*", false),
-        (&docx(), "application/zip", "application/zip", false),
-        (b"<svg onload=alert(1)>", "image/png", "image/*", false),
-        (b"x<html><body><h1>Hi</h1><script>alert(1)</script></body></html>", "text/plain", "text/html", false),
-        (br#"{"a": NaN}"#, "application/json", ".json", true),
-        (CODE, "", "text/plain", true),
-        (b"name\nAnna\n", "text/csv", ".csv", true),
-        (b"name\nAnna\n", "application/vnd.ms-excel", "text/csv", true),
-        (b"name\nAnna\n", "application/vnd.ms-excel", ".xls", false),
-        (CODE, "application/json", "application/json", false),
-    ] {
-        assert_eq!(is_accepted(content, label, accept, &[]), expected, "{label}, {accept}");
-    }
-    assert!(is_accepted(&docm(), DOCM, ".docm", &[ActiveKind::Macro]));
-    assert!(!is_accepted(&docm(), DOCM, ".docm", &[ActiveKind::Script]));
-    assert_eq!(classify(PNG, "").verdict.accepted, None);
 }
 
 fn named(content: &[u8], filename: &str) -> Classification {
@@ -133,6 +152,28 @@ fn only_formats_that_are_safe_to_show_are_served_inline() {
         let serving = classify(content, "text/html").serving;
         assert_eq!((&*serving.content_type, &*serving.content_disposition), (content_type, disposition));
         assert!(serving.content_type_options == "nosniff" && serving.content_security_policy.contains("sandbox"));
+    }
+}
+
+#[test]
+fn the_served_name_ends_in_an_extension_that_fits() {
+    for (content, given, served) in [
+        (PNG, "photo.png.hta", "photo.png.hta.png"),
+        (PNG, "photo.gif", "photo.gif.png"),
+        (PNG, "photo.exe. ", "photo.exe.png"),
+        (PNG, "photo.h\u{202E}ta", "photo.hta.png"),
+        (PNG, "photo.PNG", "photo.PNG"),
+        (PNG, "photo.2024", "photo.2024"),
+        (PNG, "photo", "photo"),
+        (CODE, "a.py", "a.py"),
+        (b"Dear all", "a.md", "a.md"),
+        (b"Dear all", "a.vbs", "a.vbs.txt"),
+        (b"Dear all", "a.html", "a.html.txt"),
+        (b"@echo off\r\n", "a.png", "a.png.txt"),
+        (b"\x7FELF\x02\x01\x01\0", "a.png", "a.png.bin"),
+    ] {
+        let disposition = named(content, given).serving.content_disposition;
+        assert_eq!(disposition.split('"').nth(1), Some(served));
     }
 }
 

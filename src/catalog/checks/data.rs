@@ -55,8 +55,3 @@ pub(crate) fn office_owner(head: &[u8]) -> bool {
         && padding.iter().all(|&b| b == 0 || b == b' ')
         && [54, 55].into_iter().any(|at| head.le16(at).is_some_and(|again| (1..=u16::from(len)).contains(&again)))
 }
-
-/// Binary STL has no magic, but its count of triangles gives its exact size.
-pub(crate) fn binary_stl(head: &[u8], size: u64) -> bool {
-    head.le32(80).is_some_and(|triangles| triangles > 0 && 84 + 50 * u64::from(triangles) == size)
-}

@@ -10,12 +10,65 @@ pub(crate) fn bmp(head: &[u8]) -> bool {
     matches!(head.le32(14), Some(12 | 16 | 40 | 52 | 56 | 64 | 108 | 124))
 }
 
-/// There is a first image, and it lies behind the directory.
+/// A bitmap that starts at its second header: a size, one plane, and a defined depth and compression.
+pub(crate) fn bare_bitmap(head: &[u8]) -> bool {
+    let is_side = |at| head.le32(at).is_some_and(|side| (1..=0xFFFF).contains(&side.cast_signed().unsigned_abs()));
+    match head.le32(0) {
+        Some(12) => {
+            head.le16(4) > Some(0) && head.le16(6) > Some(0) && matches!(head.array(8), Some([1, 0, 1 | 4 | 8 | 24, 0]))
+        }
+        Some(40 | 52 | 56 | 64 | 108 | 124) => {
+            is_side(4)
+                && is_side(8)
+                && matches!(head.array(12), Some([1, 0, 1 | 2 | 4 | 8 | 16 | 24 | 32, 0, 0..=6, 0, 0, 0]))
+        }
+        _ => false,
+    }
+}
+
+/// Each entry of the directory has a picture behind the directory, and the nearest is a PNG or a bitmap.
 pub(crate) fn icon(head: &[u8]) -> bool {
-    let (Some(count @ 1..=255), Some(1..), Some(offset)) = (head.le16(4), head.le32(14), head.le32(18)) else {
-        return false;
+    let Some(count @ 1..=255) = head.le16(4).map(usize::from) else { return false };
+    let entries = head.after(6).as_chunks::<16>().0.iter().take(count);
+    let offsets = entries.map(|entry| entry.le32(12).filter(|_| entry.le32(8) > Some(0)).unwrap_or_default() as usize);
+    let Some(nearest) = offsets.min().filter(|&nearest| nearest >= 6 + 16 * count) else { return false };
+    match head.array(nearest) {
+        Some(start) => matches!(start, [0x89, b'P', b'N', b'G'] | [12 | 40 | 108 | 124, 0, 0, 0]),
+        None => nearest == 6 + 16 * count,
+    }
+}
+
+/// A data set with no preamble (DICOM PS3.5, 7.1): its first elements have rising tags and lengths that lead to each other.
+pub(crate) fn bare_dicom(head: &[u8]) -> bool {
+    const UNDEFINED: usize = u32::MAX as usize;
+    let is_big_endian = head.starts_with(b"\0");
+    let short = |bytes: &[u8], at| if is_big_endian { bytes.be16(at) } else { bytes.le16(at) }.map(usize::from);
+    let long = |bytes: &[u8], at| if is_big_endian { bytes.be32(at) } else { bytes.le32(at) }.map(|len| len as usize);
+    let read = |element: &[u8]| {
+        let (header, len) = match &element.array(4)? {
+            b"OB" | b"OW" | b"SQ" | b"UN" | b"UT" => (12, long(element, 8)?),
+            [b'A'..=b'U', b'A'..=b'W'] => (8, short(element, 6)?),
+            _ => (8, long(element, 4)?),
+        };
+        Some(((short(element, 0)?, short(element, 2)?), header, len))
     };
-    (6 + 16 * u32::from(count)..1 << 24).contains(&offset)
+    let (mut rest, mut last, mut has_text) = (head, (0, 0), false);
+    for seen in 0..4 {
+        match read(rest) {
+            Some((tag, _, UNDEFINED)) => return seen > 1 && tag > last && has_text,
+            Some((tag, header, len @ ..1024)) if tag > last && tag.0 < 0x100 => {
+                has_text |= len > 1 && rest.after(header).upto(len - 1).iter().all(|b| (b' '..=b'~').contains(b));
+                (rest, last) = (rest.after(header + len), tag);
+            }
+            _ => return false,
+        }
+    }
+    has_text
+}
+
+/// After the size of the header and the version come a defined layout and depth.
+pub(crate) fn window_dump(head: &[u8]) -> bool {
+    matches!((head.be32(0), head.be32(8), head.be32(12)), (Some(100..1024), Some(0..=2), Some(1..=32)))
 }
 
 /// The first frame marker is SOF55.

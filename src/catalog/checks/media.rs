@@ -72,3 +72,14 @@ pub(crate) fn padding_atom(head: &[u8]) -> bool {
 pub(crate) fn flash(head: &[u8]) -> bool {
     matches!(head.byte(3), Some(1..64)) && matches!(head.le32(4), Some(8..0x1000_0000))
 }
+
+/// A size, and a depth of colour that some version defines.
+pub(crate) fn flic(head: &[u8]) -> bool {
+    matches!((head.le16(8), head.le16(10)), (Some(1..4096), Some(1..4096)))
+        && matches!(head.le16(12), Some(0 | 8 | 15 | 16 | 24))
+}
+
+/// A revision letter, and a size.
+pub(crate) fn bink(head: &[u8]) -> bool {
+    matches!((head.byte(3), head.le32(20), head.le32(24)), (Some(b'a'..=b'n'), Some(1..8192), Some(1..8192)))
+}

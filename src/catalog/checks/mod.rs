@@ -7,6 +7,7 @@ pub(crate) mod crypto;
 pub(crate) mod data;
 pub(crate) mod image;
 pub(crate) mod media;
+pub(crate) mod model;
 pub(crate) mod mpeg;
 pub(crate) mod program;
 pub(crate) mod text;

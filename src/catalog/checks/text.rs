@@ -44,11 +44,6 @@ pub(crate) fn dxf(text: &[u8]) -> bool {
     }
 }
 
-/// A named solid whose next line is a facet.
-pub(crate) fn ascii_stl(text: &[u8]) -> bool {
-    text.begins(b"solid") && lines(text).nth(1).is_some_and(|line| line.begins(b"facet ") || line.begins(b"endsolid"))
-}
-
 pub(crate) fn xbm(text: &[u8]) -> bool {
     first_line(text).holds(b"_width ") && text.upto(512).holds(b"_bits[]")
 }
@@ -127,7 +122,7 @@ pub(crate) fn unified_diff(text: &[u8]) -> bool {
 
 /// RFC 7468 allows any text before the first block.
 pub(crate) fn has_late_pem_block(head: &[u8]) -> bool {
-    head.holds(b"\n-----BEGIN ")
+    head.holds(b"\n-----BEGIN ") && !opens_with_tag(head)
 }
 
 /// A bare value is JSON too, and so, to those who write them, are files with comments or trailing commas.
@@ -138,7 +133,44 @@ pub(crate) fn opens_like_json(head: &[u8]) -> bool {
         || start.parse::<f64>().is_ok()
 }
 
-/// What makes a page well-formed XML to its author.
-pub(crate) fn has_xml_marks(head: &[u8]) -> bool {
-    head.holds(b"<?xml ") || head.holds(b"http://www.w3.org/1999/xhtml")
+fn opens_with_tag(head: &[u8]) -> bool {
+    head.without_bom().trim_ascii_start().starts_with(b"<")
+}
+
+/// A page, with what makes it well-formed XML to its author.
+pub(crate) fn is_xml_page(head: &[u8]) -> bool {
+    opens_with_tag(head)
+        && head.holds(b"<html")
+        && (head.holds(b"<?xml ") || head.holds(b"http://www.w3.org/1999/xhtml"))
+}
+
+/// Any element may be the root, but a page is only XML if it says so.
+pub(crate) fn opens_like_xml(head: &[u8]) -> bool {
+    let is_page = head.find_caseless(b"<html").or_else(|| head.find_caseless(b"<!doctype html")).is_some();
+    if is_page { is_xml_page(head) } else { opens_with_tag(head) }
+}
+
+pub(crate) fn opens_with_url(head: &[u8]) -> bool {
+    lines(head).find(|line| !line.starts_with(b"#")).is_some_and(|line| line.upto(16).holds(b"://"))
+}
+
+/// A boundary line, and a part's headers with a form's disposition among them (RFC 7578).
+pub(crate) fn form_body(head: &[u8]) -> bool {
+    let mut lines = lines(head.upto(1024));
+    let is_disposition =
+        |line: &[u8]| line.begins(b"content-disposition:") && line.after(20).trim_ascii_start().begins(b"form-data");
+    lines.next().is_some_and(|boundary| (3..=72).contains(&boundary.len()))
+        && lines.take_while(|line| line.begins(b"content-")).any(is_disposition)
+}
+
+pub(crate) fn quicken(text: &[u8]) -> bool {
+    text.begins(b"!type:") || text.begins(b"!option:") || first_line(text).eq_ignore_ascii_case(b"!account")
+}
+
+/// After any comments, a message and its translation.
+pub(crate) fn gettext(text: &[u8]) -> bool {
+    let mut statements = lines(text).skip_while(|line| line.starts_with(b"#"));
+    matches!(text, [b'#' | b'm', ..])
+        && statements.next().is_some_and(|line| line.starts_with(b"msgid \""))
+        && statements.next().is_some_and(|line| line.starts_with(b"msgstr \""))
 }

@@ -1,4 +1,5 @@
 use super::TEXT;
+use crate::bytes::Bytes;
 use crate::catalog::checks::text;
 use crate::catalog::format::Trait::{Page, Script, Template};
 use crate::catalog::format::{shape, starts};
@@ -8,25 +9,26 @@ formats! { Code:
         .alias("text/x-shellscript application/x-shellscript text/x-sh");
     BATCH = ("application/x-bat", "bat cmd", "Batch script").of(&TEXT).unmarked()
         .alias("text/x-msdos-batch application/bat")
-        .habit("application/x-msdos-program application/x-msdownload").with(&[Script]);
+        .habit("application/x-ms-dos-program application/vnd.microsoft.portable-executable").with(&[Script]);
     POWERSHELL = ("application/x-powershell", "ps1 psm1 psd1", "PowerShell script").of(&TEXT).unmarked()
         .alias("text/x-powershell");
     REGISTRY_SCRIPT = ("text/x-ms-regedit", "reg", "Windows registry script").of(&TEXT).unmarked()
         .alias("application/x-ms-regedit")
         .magic(&[starts(b"Windows Registry Editor Version"), starts(b"REGEDIT4")]);
-    PHP = ("text/x-php", "php phtml", "PHP source").of(&TEXT).unmarked()
+    PHP = ("text/x-php", "php phtml php3 php4 php5", "PHP source").of(&TEXT).unmarked()
         .alias("application/x-httpd-php application/x-php").with(&[Script, Template]);
-    PYTHON = ("text/x-python", "py pyi pyw", "Python source").of(&TEXT).unmarked()
-        .alias("text/x-script.python application/x-python text/x-python-script");
+    PYTHON = ("text/x-python", "py pyi pyw pyx wsgi", "Python source").of(&TEXT).unmarked()
+        .alias("text/x-script.python application/x-python text/x-python-script text/x-python3");
     RUBY = ("text/x-ruby", "rb", "Ruby source").of(&TEXT).unmarked().alias("application/x-ruby");
-    PERL = ("text/x-perl", "pl pm", "Perl source").of(&TEXT).unmarked().alias("application/x-perl");
+    PERL = ("text/x-perl", "pl pm t pod perl", "Perl source").of(&TEXT).unmarked().alias("application/x-perl");
     LUA = ("text/x-lua", "lua", "Lua source").of(&TEXT).unmarked();
-    TCL = ("text/x-tcl", "tcl", "Tcl source").of(&TEXT).unmarked().alias("application/x-tcl");
+    TCL = ("text/x-tcl", "tcl tk", "Tcl source").of(&TEXT).unmarked().alias("application/x-tcl text/tcl");
     TYPESCRIPT = ("application/typescript", "ts tsx mts cts", "TypeScript source").of(&TEXT).unmarked()
         .alias("text/x-typescript text/typescript")
-        .habit("video/mp2t video/vnd.dlna.mpeg-tts");
+        .habit("video/mp2t");
     C = ("text/x-c", "c h", "C source").of(&TEXT).unmarked().alias("text/x-csrc text/x-chdr");
-    CPP = ("text/x-c++", "cpp cc cxx hpp hh h", "C++ source").of(&C).unmarked().alias("text/x-c++src text/x-c++hdr");
+    CPP = ("text/x-c++", "cpp cc cxx hpp hh h c++ h++ hxx", "C++ source").of(&C).unmarked()
+        .alias("text/x-c++src text/x-c++hdr");
     CSHARP = ("text/x-csharp", "cs", "C# source").of(&TEXT).unmarked();
     JAVA = ("text/x-java", "java", "Java source").of(&TEXT).unmarked().alias("text/x-java-source");
     GO = ("text/x-go", "go", "Go source").of(&TEXT).unmarked().alias("text/x-golang");
@@ -42,8 +44,8 @@ formats! { Code:
     ERLANG = ("text/x-erlang", "erl hrl", "Erlang source").of(&TEXT).unmarked();
     HASKELL = ("text/x-haskell", "hs", "Haskell source").of(&TEXT).unmarked();
     OCAML = ("text/x-ocaml", "ml mli", "OCaml source").of(&TEXT).unmarked();
-    LISP = ("text/x-lisp", "lisp el lsp", "Lisp source").of(&TEXT).unmarked().alias("text/x-common-lisp");
-    FORTRAN = ("text/x-fortran", "f90 f f95 for", "Fortran source").of(&TEXT).unmarked();
+    LISP = ("text/x-lisp", "lisp el lsp asd", "Lisp source").of(&TEXT).unmarked().alias("text/x-common-lisp");
+    FORTRAN = ("text/x-fortran", "f90 f f95 for f77 f03 f08", "Fortran source").of(&TEXT).unmarked();
     PASCAL = ("text/x-pascal", "pas pp", "Pascal source").of(&TEXT).unmarked();
     R = ("text/x-r", "r", "R source").of(&TEXT).unmarked().alias("text/x-rsrc");
     PROTOBUF = ("text/x-protobuf", "proto", "Protocol Buffers schema").of(&TEXT).unmarked().alias("text/x-proto");
@@ -53,17 +55,24 @@ formats! { Code:
         .magic(&[starts(b".class ").and(text::smali)]);
     MATLAB = ("text/x-matlab", "m", "MATLAB source").of(&TEXT).unmarked();
     SAS = ("application/x-sas", "sas", "SAS program").of(&TEXT).unmarked();
-    SQL = ("application/sql", "sql", "SQL source").of(&TEXT).unmarked().alias("text/x-sql application/x-sql");
+    SQL = ("application/sql", "sql pls", "SQL source").of(&TEXT).unmarked().alias("text/x-sql application/x-sql");
     MAKEFILE = ("text/x-makefile", "mk mak", "Makefile").of(&TEXT).unmarked();
     DOCKERFILE = ("text/x-dockerfile", "dockerfile", "Dockerfile").of(&TEXT).unmarked();
     SCSS = ("text/x-scss", "scss", "Sass style sheet").of(&TEXT).unmarked();
     GRAPHVIZ = ("text/vnd.graphviz", "gv dot", "Graphviz graph").of(&TEXT).unmarked().magic(&[shape(text::graphviz)]);
     YARA = ("text/x-yara", "yar yara", "YARA rules").of(&TEXT).unmarked();
-    HANDLEBARS = ("text/x-handlebars-template", "hbs handlebars", "Handlebars template").of(&TEXT).unmarked()
+    HANDLEBARS = ("text/x-handlebars-template", "hbs handlebars mustache", "Handlebars template").of(&TEXT).unmarked()
         .with(&[Page, Template]);
     JINJA = ("text/x-jinja2-template", "j2 jinja jinja2", "Jinja template").of(&TEXT).unmarked()
         .with(&[Page, Template]);
     TWIG = ("text/x-twig", "twig", "Twig template").of(&TEXT).unmarked().with(&[Page, Template]);
+    LIQUID = ("text/x-liquid", "liquid", "Liquid template").of(&TEXT).unmarked().with(&[Page, Template]);
+    ERB = ("application/x-erb", "erb ejs eex", "Template with embedded code").of(&TEXT).unmarked().with(&[Template]);
+    VUE = ("text/x-vue", "vue", "Vue component").of(&TEXT).unmarked().with(&[Template]);
+    SVELTE = ("text/x-svelte", "svelte", "Svelte component").of(&TEXT).unmarked().with(&[Template]);
+    VHDL = ("text/x-vhdl", "vhdl vhd", "VHDL source").of(&TEXT).unmarked();
+    DEVICE_TREE = ("text/x-devicetree-source", "dts dtsi", "Device tree source").of(&TEXT)
+        .hint(|h| h.holds(b"/dts-v1/") || h.holds(b"};"));
     DIFF = ("text/x-diff", "diff patch", "Patch").of(&TEXT).unmarked()
         .alias("text/x-patch")
         .habit("application/mbox message/rfc822")

@@ -1,7 +1,7 @@
 use super::{TEXT, ZIP};
 use crate::bytes::Bytes;
 use crate::catalog::checks::{data as check, text};
-use crate::catalog::format::Trait::{Json, Shown};
+use crate::catalog::format::Trait::{Json, Shown, Xml};
 use crate::catalog::format::{Nature::Carrier, at, shape, starts};
 
 formats! { Data:
@@ -14,8 +14,8 @@ formats! { Data:
         .alias("application/jsonl application/ndjson application/x-jsonlines application/jsonlines")
         .of(&TEXT)
         .habit("application/json").with(&[Json]).hint(text::opens_like_json);
-    XML = ("application/xml", "xml xsd", "XML document").alias("text/xml").of(&TEXT).is(Carrier)
-        .hint(text::has_xml_marks);
+    XML = ("application/xml", "xml xsd rng xbl", "XML document").alias("text/xml").of(&TEXT).is(Carrier)
+        .hint(text::opens_like_xml).with(&[Xml]);
     CSV = ("text/csv", "csv", "Comma-separated values").of(&TEXT).unmarked()
         .habit("application/vnd.ms-excel")
         .alias("application/csv text/x-csv application/x-csv text/comma-separated-values \
@@ -30,25 +30,54 @@ formats! { Data:
         .magic(&[starts(b"%YAML 1.")]);
     TOML = ("application/toml", "toml", "TOML data").alias("text/x-toml").of(&TEXT).unmarked();
     INI = ("text/x-ini", "ini cfg", "INI settings").of(&TEXT).unmarked();
-    CALENDAR = ("text/calendar", "ics ical ifb", "iCalendar data")
+    CALENDAR = ("text/calendar", "ics ical ifb icalendar", "iCalendar data")
         .alias("application/ics")
         .of(&TEXT)
         .habit("text/x-vcalendar")
         .magic(&[shape(|h| text::opens(h, b"VCALENDAR") && !text::is_version_1(h))]);
     VCALENDAR = ("text/x-vcalendar", "vcs", "vCalendar data").of(&CALENDAR)
         .magic(&[shape(|h| text::opens(h, b"VCALENDAR") && text::is_version_1(h))]);
-    VCARD = ("text/vcard", "vcf vcard", "vCard contact")
+    VCARD = ("text/vcard", "vcf vcard vct gcrd", "vCard contact")
         .alias("text/x-vcard text/directory")
         .of(&TEXT)
         .magic(&[shape(|h| text::opens(h, b"VCARD"))]);
+    VARIANT_CALLS = ("text/x-variant-call", "vcf", "Gene variant calls").of(&TSV)
+        .hint(|h| h.has(0, b"##fileformat=VCF"));
+    OFX = ("application/x-ofx", "ofx qfx qbo", "OFX bank statement").of(&TEXT)
+        .alias("application/vnd.intu.qfx application/vnd.intu.qbo application/ofx")
+        .magic(&[starts(b"OFXHEADER:")]).hint(|h| h.holds(b"<OFX>") || h.holds(b"<?OFX "));
+    QIF = ("application/x-qw", "qif", "Quicken transactions").alias("application/qif application/x-qif").of(&TEXT)
+        .unmarked()
+        .magic(&[starts(b"!").and(text::quicken)]);
+    GEDCOM = ("text/vnd.familysearch.gedcom", "ged gedcom", "GEDCOM family tree").alias("application/x-gedcom")
+        .of(&TEXT)
+        .magic(&[starts(b"0 HEAD").and(|h| text::first_line(h) == b"0 HEAD")]);
+    PGN = ("application/vnd.chess-pgn", "pgn", "Chess games").alias("application/x-chess-pgn").of(&TEXT).unmarked()
+        .magic(&[starts(b"[Event \"")]);
+    TURTLE = ("text/turtle", "ttl", "Turtle data").of(&TEXT).unmarked().magic(&[starts(b"@prefix ")]);
+    DTD = ("application/xml-dtd", "dtd mod", "Document type definition").of(&TEXT).unmarked();
 
-    RDF = ("application/rdf+xml", "rdf owl xmp", "RDF data").of(&XML);
+    GEOJSON = ("application/geo+json", "geojson", "GeoJSON map data").alias("application/vnd.geo+json").of(&JSON)
+        .unmarked().with(&[Shown]);
+    JSON_LD = ("application/ld+json", "jsonld", "JSON-LD data").of(&JSON).unmarked().with(&[Shown]);
+
+    RDF = ("application/rdf+xml", "rdf owl xmp rdfs", "RDF data").of(&XML);
     PLIST = ("application/x-plist", "plist", "Property list").of(&XML);
     GPX = ("application/gpx+xml", "gpx", "GPS track").of(&XML);
     KML = ("application/vnd.google-earth.kml+xml", "kml", "KML map").of(&XML);
     KMZ = ("application/vnd.google-earth.kmz", "kmz", "Zipped KML map").of(&ZIP);
     XLIFF = ("application/xliff+xml", "xlf xliff", "XLIFF translations").alias("application/x-xliff+xml").of(&XML);
     TMX = ("application/x-tmx", "tmx", "Translation memory").of(&XML);
+    LINGUIST = ("text/vnd.trolltech.linguist", "ts", "Qt translations").alias("text/vnd.qt.linguist").of(&XML);
+    TCX = ("application/vnd.garmin.tcx+xml", "tcx", "Training Center activity").of(&XML);
+    OSM = ("application/vnd.openstreetmap.data+xml", "osm", "OpenStreetMap data").of(&XML).unmarked();
+    MARCXML = ("application/marcxml+xml", "mrcx", "MARC records in XML").of(&XML).unmarked();
+    WSDL = ("application/wsdl+xml", "wsdl", "Web service description").of(&XML).unmarked();
+    XBEL = ("application/x-xbel", "xbel", "XBEL bookmarks").of(&XML);
+    FIT = ("application/vnd.ant.fit", "fit", "FIT activity")
+        .magic(&[at(8, b".FIT").and(|h| matches!(h, [12 | 14, ..]))]);
+    JAVA_OBJECT = ("application/java-serialized-object", "ser", "Serialized Java object").unmarked()
+        .magic(&[starts(b"\xAC\xED\0\x05")]);
     BINARY_PLIST = ("application/x-bplist", "plist", "Binary property list")
         .habit("application/x-plist")
         .magic(&[starts(b"bplist0")]);
@@ -75,7 +104,7 @@ formats! { Data:
     ORC = ("application/x-orc", "orc", "ORC table").magic(&[starts(b"ORC")]);
     NUMPY = ("application/x-npy", "npy", "NumPy array").magic(&[starts(b"\x93NUMPY")]);
     GGUF = ("application/x-gguf", "gguf", "GGUF model").magic(&[starts(b"GGUF")]);
-    HDF4 = ("application/x-hdf", "hdf h4", "HDF4 data")
+    HDF4 = ("application/x-hdf", "hdf h4 hdf4", "HDF4 data")
         .alias("application/x-hdf4")
         .magic(&[starts(b"\x0E\x03\x13\x01")]);
     HDF5 = ("application/x-hdf5", "h5 hdf5 he5 nc", "HDF5 data")

@@ -1,15 +1,28 @@
-use super::{COMPOUND, XML, ZIP};
+use super::{COMPOUND, JSON, XML, ZIP};
 use crate::bytes::Bytes;
 use crate::catalog::checks::text;
-use crate::catalog::format::Trait::{HoldsHtml, MayBeAllText, Shown, Text};
-use crate::catalog::format::{Nature::Carrier, at, starts};
+use crate::catalog::format::Trait::{HoldsHtml, Live, MayBeAllText, Shown, Text};
+use crate::catalog::format::{Nature::Carrier, at, shape, starts};
 
 formats! { Document:
-    TEXT = ("text/plain", "txt text log", "Plain text").unmarked().with(&[Text]);
-    MARKDOWN = ("text/markdown", "md markdown", "Markdown text")
+    TEXT = ("text/plain", "txt text log conf def list in", "Plain text").unmarked().with(&[Text]);
+    MARKDOWN = ("text/markdown", "md markdown mkd mdown rmd qmd", "Markdown text")
         .alias("text/x-markdown text/x-web-markdown")
         .of(&TEXT).unmarked().with(&[HoldsHtml]);
-    TEX = ("text/x-tex", "tex ltx sty cls", "TeX document")
+    MDX = ("text/mdx", "mdx", "Markdown with components").of(&MARKDOWN).unmarked().with(&[HoldsHtml]);
+    RST = ("text/prs.fallenstein.rst", "rst rest", "reStructuredText").alias("text/x-rst").of(&TEXT).unmarked();
+    ASCIIDOC = ("text/x-asciidoc", "adoc asciidoc", "AsciiDoc text").alias("text/asciidoc").of(&TEXT).unmarked();
+    ORG = ("text/org", "org", "Org text").alias("text/x-org").of(&TEXT).unmarked()
+        .magic(&[starts(b"#+").and(|h| h.begins(b"#+title:") || h.begins(b"#+author:") || h.begins(b"#+startup:"))]);
+    NOTEBOOK = ("application/x-ipynb+json", "ipynb", "Jupyter notebook").of(&JSON).unmarked().with(&[Shown]);
+    LYX = ("application/x-lyx", "lyx", "LyX document").alias("text/x-lyx").of(&TEXT).unmarked()
+        .magic(&[starts(b"#LyX ")]);
+    TEXINFO = ("text/x-texinfo", "texi texinfo", "Texinfo manual").alias("application/x-texinfo").of(&TEXT).unmarked()
+        .magic(&[starts(b"\\input texinfo")]);
+    CATALOGUE = ("text/x-gettext-translation", "po pot", "Gettext translations").of(&TEXT).unmarked()
+        .alias("text/x-gettext-translation-template text/x-po")
+        .magic(&[shape(text::gettext)]);
+    TEX = ("text/x-tex", "tex ltx sty cls latex dtx ins", "TeX document")
         .alias("application/x-tex application/x-latex")
         .of(&TEXT).unmarked()
         .magic(&[starts(b"\\documentclass"), starts(b"\\documentstyle")]);
@@ -24,7 +37,7 @@ formats! { Document:
         .alias("application/x-pdf application/acrobat text/pdf")
         .is(Carrier)
         .habit("application/illustrator application/vnd.adobe.illustrator")
-        .magic(&[starts(b"%PDF-").and(text::pdf_header)]).with(&[MayBeAllText, Shown]);
+        .magic(&[starts(b"%PDF-").and(text::pdf_header)]).with(&[MayBeAllText, Shown, Live]);
     FDF = ("application/fdf", "fdf", "PDF form data").alias("application/vnd.fdf").of(&PDF).magic(&[starts(b"%FDF-1")]);
     XFDF = ("application/xfdf", "xfdf", "PDF form data in XML").alias("application/vnd.adobe.xfdf").of(&XML);
     XDP = ("application/vnd.adobe.xdp+xml", "xdp", "Adobe XML data package").of(&XML);
@@ -46,6 +59,16 @@ formats! { Document:
         .magic(&[starts(b"\x06\x06\xED\xF5\xD8\x1D\x46\xE5\xBD\x31\xEF\xE7\xFE\x74\xB7\x1D")]);
     IDML = ("application/vnd.adobe.indesign-idml-package", "idml", "InDesign markup package").of(&ZIP);
     DITA = ("application/dita+xml", "dita ditamap", "DITA document").of(&XML).unmarked();
+    JATS = ("application/jats+xml", "jats nxml", "JATS article").of(&XML).unmarked();
+    DOCBOOK = ("application/docbook+xml", "dbk docbook", "DocBook document").alias("application/x-docbook+xml")
+        .of(&XML).unmarked();
+    TEI = ("application/tei+xml", "tei teicorpus", "TEI document").of(&XML).unmarked();
+    OPML = ("text/x-opml", "opml", "OPML outline").alias("text/x-opml+xml").of(&XML);
+    XSL_FO = ("text/x-xslfo", "fo xslfo", "XSL formatting objects").of(&XML).unmarked();
+    MUSICXML = ("application/vnd.recordare.musicxml+xml", "musicxml", "MusicXML score").of(&XML);
+    DRAWIO = ("application/vnd.jgraph.mxfile", "drawio", "draw.io diagram").of(&XML);
+    FREEMIND = ("application/x-freemind", "mm", "FreeMind map").of(&XML).unmarked();
+    OPF = ("application/oebps-package+xml", "opf", "EPUB package document").of(&XML).unmarked();
     CHM = ("application/vnd.ms-htmlhelp", "chm", "Compiled HTML help")
         .alias("application/chm application/x-chm")
         .is(Carrier)
@@ -58,7 +81,7 @@ formats! { Document:
         .magic(&[at(60, b"BOOKMOBI")]);
     FICTIONBOOK = ("application/x-fictionbook+xml", "fb2", "FictionBook").alias("application/x-fb2+xml").of(&XML);
 
-    MAIL = ("message/rfc822", "eml", "Mail message").of(&TEXT).habit("application/mbox");
+    MAIL = ("message/rfc822", "eml mime", "Mail message").of(&TEXT).habit("application/mbox");
     NEWS = ("message/news", "nws eml", "Usenet article").of(&MAIL);
     EMLX = ("message/x-emlx", "emlx", "Apple Mail message").of(&TEXT);
     MBOX = ("application/mbox", "mbox mbx", "Mailbox").of(&TEXT).habit("message/rfc822");
@@ -66,7 +89,7 @@ formats! { Document:
     PST = ("application/vnd.ms-outlook-pst", "pst ost", "Outlook data file")
         .habit("application/vnd.ms-outlook")
         .magic(&[starts(b"!BDN")]);
-    TNEF = ("application/vnd.ms-tnef", "tnef", "Outlook attachment bundle")
+    TNEF = ("application/vnd.ms-tnef", "tnef tnf", "Outlook attachment bundle")
         .alias("application/ms-tnef")
         .magic(&[starts(b"\x78\x9F\x3E\x22")]);
     FOXMAIL = ("application/x-foxmail", "box", "Foxmail mailbox")
@@ -80,7 +103,7 @@ formats! { Document:
             application/x-iwork-numbers-sffnumbers");
     KEYNOTE = ("application/vnd.apple.keynote", "key", "Keynote presentation").of(&IWORK)
         .alias("application/vnd.apple.keynote.13 application/vnd.apple.keynote.18 application/x-iwork-keynote-sffkey");
-    WORDPERFECT = ("application/vnd.wordperfect", "wpd wp wp5 wp6", "WordPerfect document")
+    WORDPERFECT = ("application/vnd.wordperfect", "wpd wp wp5 wp6 wp4", "WordPerfect document")
         .magic(&[starts(b"\xFFWPC")]);
     COREL_SHOW = ("application/x-corelpresentations", "shw", "Corel presentation").of(&COMPOUND)
         .magic(&[starts(b"\xFFWPC").and(|h| h.has(8, b"\x0F\x0F"))]);

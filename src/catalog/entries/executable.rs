@@ -60,7 +60,7 @@ formats! { Executable:
     XPI = ("application/x-xpinstall", "xpi", "Firefox extension").of(&ZIP).is(Executable).unmarked();
     OXT = ("application/vnd.openofficeorg.extension", "oxt", "LibreOffice extension").of(&ZIP).is(Executable);
     PYC = ("application/x-python-code", "pyc pyo", "Python bytecode")
-        .alias("application/x-bytecode.python")
+        .alias("application/x-bytecode.python application/x-python-bytecode")
         .is(Executable)
         .magic(&[at(2, b"\r\n").and(check::python_bytecode)]);
     LUAC = ("application/x-lua-bytecode", "luac", "Lua bytecode").is(Executable).magic(&[starts(b"\x1BLua")]);

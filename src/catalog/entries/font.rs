@@ -23,7 +23,7 @@ formats! { Font:
     WOFF2 = ("font/woff2", "woff2", "Web font, version 2").alias("application/font-woff2").magic(&[starts(b"wOF2")]);
     EOT = ("application/vnd.ms-fontobject", "eot", "Embedded OpenType font")
         .magic(&[at(34, b"LP").and(|h| matches!(h.le32(8), Some(0x1_0000 | 0x2_0001 | 0x2_0002)))]);
-    TYPE1 = ("application/x-font-type1", "pfa pfb", "PostScript Type 1 font")
+    TYPE1 = ("application/x-font-type1", "pfa pfb gsf", "PostScript Type 1 font")
         .magic(&[starts(b"%!PS-AdobeFont-"), starts(b"%!FontType1"), starts(b"\x80\x01").and(|h| h.has(6, b"%!"))]);
     AFM = ("application/x-font-afm", "afm", "Adobe font metrics")
         .alias("application/x-font-adobe-metric")

@@ -1,7 +1,7 @@
 use super::{COMPOUND, TEXT, XML, ZIP, document::POSTSCRIPT};
 use crate::bytes::Bytes;
 use crate::catalog::checks::{image as check, text};
-use crate::catalog::format::Trait::{MayBeAllText, MayHaveTrailer, Shown};
+use crate::catalog::format::Trait::{Live, MayBeAllText, MayBeGzipped, MayHaveTrailer, Shown};
 use crate::catalog::format::{at, shape, starts};
 
 formats! { Image:
@@ -9,20 +9,24 @@ formats! { Image:
     APNG = ("image/apng", "apng png", "Animated PNG image").alias("image/vnd.mozilla.apng").of(&PNG).with(&[Shown]);
     MNG = ("video/x-mng", "mng", "MNG animation").magic(&[starts(b"\x8AMNG\r\n\x1A\n")]);
     JNG = ("image/x-jng", "jng", "JNG image").magic(&[starts(b"\x8BJNG\r\n\x1A\n")]);
-    JPEG = ("image/jpeg", "jpg jpeg jpe jfif pjpeg", "JPEG image")
+    JPEG = ("image/jpeg", "jpg jpeg jpe jfif pjpeg jif jfi mpo", "JPEG image")
         .alias("image/pjpeg image/jpg")
         .magic(&[starts(b"\xFF\xD8\xFF")]).with(&[Shown]);
     JPEG_LS = ("image/jls", "jls", "JPEG-LS image").magic(&[starts(b"\xFF\xD8\xFF").and(check::jpeg_ls)]);
     JPEG_XL = ("image/jxl", "jxl", "JPEG XL image").magic(&[starts(b"\xFF\x0A"), starts(b"\0\0\0\x0CJXL \r\n\x87\n")])
         .with(&[Shown]);
     JPEG_XR = ("image/jxr", "jxr wdp hdp", "JPEG XR image").alias("image/vnd.ms-photo").magic(&[starts(b"II\xBC")]);
-    JP2 = ("image/jp2", "jp2", "JPEG 2000 image").alias("image/jpeg2000").magic(&[starts(JP2_BOX)]);
+    JP2 = ("image/jp2", "jp2 jpg2", "JPEG 2000 image").alias("image/jpeg2000").magic(&[starts(JP2_BOX)])
+        .habit("image/jpx");
     JPX = ("image/jpx", "jpf jpx", "JPEG 2000 extended image").of(&JP2)
         .magic(&[starts(JP2_BOX).and(|h| h.has(20, b"jpx "))]);
-    JPM = ("image/jpm", "jpm", "JPEG 2000 compound image").of(&JP2)
+    JPM = ("image/jpm", "jpm jpgm", "JPEG 2000 compound image").of(&JP2)
         .magic(&[starts(JP2_BOX).and(|h| h.has(20, b"jpm "))]);
+    JPH = ("image/jph", "jph", "High-throughput JPEG 2000 image").magic(&[starts(JP2_BOX).and(|h| h.has(20, b"jph "))])
+        .of(&JP2);
+    JPEG_XS = ("image/jxs", "jxs", "JPEG XS image").magic(&[starts(b"\0\0\0\x0CJXS \r\n\x87\n")]);
     MJ2 = ("video/mj2", "mj2 mjp2", "Motion JPEG 2000").magic(&[starts(JP2_BOX).and(|h| h.has(20, b"mj"))]);
-    J2C = ("image/j2c", "j2c j2k jpc", "JPEG 2000 codestream")
+    J2C = ("image/j2c", "j2c j2k jpc jhc", "JPEG 2000 codestream")
         .alias("image/x-jp2-codestream")
         .habit("image/jp2")
         .magic(&[starts(b"\xFF\x4F\xFF\x51")]);
@@ -31,7 +35,7 @@ formats! { Image:
     WEBP = ("image/webp", "webp", "WebP image").magic(&[starts(b"RIFF").and(|h| h.has(8, b"WEBP"))]).with(&[Shown]);
     BMP = ("image/bmp", "bmp dib", "Bitmap image")
         .alias("image/x-ms-bmp image/x-bmp")
-        .magic(&[starts(b"BM").and(check::bmp)]).with(&[Shown]);
+        .magic(&[starts(b"BM").and(check::bmp), shape(check::bare_bitmap)]).with(&[Shown]);
     ICO = ("image/vnd.microsoft.icon", "ico", "Windows icon")
         .alias("image/x-icon image/ico image/icon")
         .magic(&[starts(b"\0\0\x01\0").and(check::icon)]).with(&[Shown]);
@@ -41,16 +45,17 @@ formats! { Image:
     ANI = ("application/x-navi-animation", "ani", "Windows animated cursor")
         .magic(&[starts(b"RIFF").and(|h| h.has(8, b"ACON"))]);
     ICNS = ("image/x-icns", "icns", "Apple icon").alias("image/icns").magic(&[starts(b"icns")]);
-    SVG = ("image/svg+xml", "svg", "SVG image").alias("image/svg").of(&XML);
+    SVG = ("image/svg+xml", "svg", "SVG image").alias("image/svg image/svg+xml-compressed").of(&XML)
+        .with(&[MayBeGzipped, Live]);
 
     HEIF = ("image/heif", "heif hif heic", "HEIF image");
     HEIC = ("image/heic", "heic heif hif", "HEIC image").of(&HEIF);
     HEIF_SEQUENCE = ("image/heif-sequence", "heifs heics heic", "HEIF image sequence").of(&HEIF)
         .habit("image/heic image/heic-sequence");
     HEIC_SEQUENCE = ("image/heic-sequence", "heics heic", "HEIC image sequence").of(&HEIF_SEQUENCE).habit("image/heic");
-    AVIF = ("image/avif", "avif avifs", "AVIF image").alias("image/avif-sequence").of(&HEIF).with(&[Shown]);
+    AVIF = ("image/avif", "avif avifs hif", "AVIF image").alias("image/avif-sequence").of(&HEIF).with(&[Shown]);
 
-    TIFF = ("image/tiff", "tif tiff", "TIFF image")
+    TIFF = ("image/tiff", "tif tiff tfx", "TIFF image")
         .alias("image/tif image/x-tiff")
         .magic(&[starts(b"II*\0"), starts(b"MM\0*"), starts(b"II+\0\x08\0"), starts(b"MM\0+\0\x08")]);
     DNG = ("image/x-adobe-dng", "dng", "Adobe raw image").alias("image/x-raw-adobe image/dng").of(&TIFF);
@@ -58,9 +63,11 @@ formats! { Image:
         .magic(&[starts(b"II*\0").and(|h| h.has(8, b"CR\x02"))]);
     CR3 = ("image/x-canon-cr3", "cr3", "Canon raw image, version 3");
     CRW = ("image/x-canon-crw", "crw", "Canon raw image").magic(&[starts(b"II\x1A\0\0\0HEAPCCDR")]);
-    NEF = ("image/x-nikon-nef", "nef nrw", "Nikon raw image").alias("image/x-raw-nikon").of(&TIFF).unmarked();
+    NEF = ("image/x-nikon-nef", "nef nrw", "Nikon raw image").alias("image/x-raw-nikon image/x-nikon-nrw").of(&TIFF)
+        .unmarked();
     PEF = ("image/x-pentax-pef", "pef", "Pentax raw image").alias("image/x-raw-pentax").of(&TIFF).unmarked();
-    ARW = ("image/x-sony-arw", "arw sr2 srf", "Sony raw image").alias("image/x-raw-sony").of(&TIFF).unmarked();
+    ARW = ("image/x-sony-arw", "arw sr2 srf", "Sony raw image")
+        .alias("image/x-raw-sony image/x-sony-sr2 image/x-sony-srf").of(&TIFF).unmarked();
     SRW = ("image/x-samsung-srw", "srw", "Samsung raw image").of(&TIFF).unmarked();
     ORF = ("image/x-olympus-orf", "orf", "Olympus raw image")
         .alias("image/x-raw-olympus")
@@ -83,7 +90,7 @@ formats! { Image:
     FIGMA = ("image/x-figma", "fig", "Figma design").of(&ZIP).magic(&[starts(b"fig-kiwi")]);
     SKETCH = ("image/x-sketch", "sketch", "Sketch design").of(&ZIP);
     CORELDRAW = ("application/vnd.corel-draw", "cdr", "CorelDRAW drawing")
-        .alias("application/x-vnd.corel.zcf.draw.document+zip")
+        .alias("application/x-vnd.corel.zcf.draw.document+zip image/x-coreldraw")
         .magic(&[starts(b"RIFF").and(|h| h.after(8).begins(b"cdr"))]);
     EPS = ("image/x-eps", "eps epsf epsi", "Encapsulated PostScript")
         .alias("application/eps image/eps")
@@ -112,7 +119,13 @@ formats! { Image:
         .magic(&[starts(b"\x08\x09\xFE\x02"), starts(b"\xC8\x09\xFE\x02")]);
 
     DICOM = ("application/dicom", "dcm dicom", "DICOM medical image")
-        .magic(&[at(128, b"DICM\x02\0"), at(128, b"DICM")]);
+        .magic(&[
+            at(128, b"DICM\x02\0"),
+            at(128, b"DICM"),
+            starts(b"\x08\0").and(check::bare_dicom),
+            starts(b"\x02\0").and(check::bare_dicom),
+            starts(b"\0\x08").and(check::bare_dicom),
+        ]);
     FITS = ("image/fits", "fits fit fts", "FITS astronomical image")
         .alias("application/fits")
         .magic(&[starts(b"SIMPLE  =   ")]);
@@ -120,7 +133,8 @@ formats! { Image:
     NITF = ("application/vnd.nitf", "ntf nitf", "NITF image")
         .alias("image/nitf")
         .magic(&[starts(b"NITF02."), starts(b"NITF01.")]);
-    DJVU = ("image/vnd.djvu", "djvu djv", "DjVu document").alias("image/x-djvu").magic(&[starts(b"AT&TFORM")]);
+    DJVU = ("image/vnd.djvu", "djvu djv", "DjVu document").alias("image/x-djvu image/vnd.djvu+multipage")
+        .magic(&[starts(b"AT&TFORM")]);
     JBIG2 = ("image/x-jbig2", "jb2 jbig2", "JBIG2 image").magic(&[starts(b"\x97JB2\r\n\x1A\n")]);
     BPG = ("image/bpg", "bpg", "BPG image").alias("image/x-bpg").magic(&[starts(b"BPG\xFB")]);
     FLIF = ("image/flif", "flif", "FLIF image").magic(&[starts(b"FLIF")]);
@@ -129,20 +143,22 @@ formats! { Image:
     KTX2 = ("image/ktx2", "ktx2", "Khronos texture, version 2").magic(&[starts(b"\xABKTX 20\xBB")]);
     DDS = ("image/vnd.ms-dds", "dds", "DirectDraw surface").alias("image/x-dds").magic(&[starts(b"DDS |\0\0\0")]);
     EXR = ("image/x-exr", "exr", "OpenEXR image").alias("image/aces").magic(&[starts(b"v/1\x01")]);
-    RADIANCE = ("image/vnd.radiance", "hdr", "Radiance image").magic(&[starts(b"#?RADIANCE\n"), starts(b"#?RGBE\n")]);
+    RADIANCE = ("image/vnd.radiance", "hdr rgbe xyze", "Radiance image")
+        .magic(&[starts(b"#?RADIANCE\n"), starts(b"#?RGBE\n")]);
     DPX = ("image/dpx", "dpx", "DPX image").alias("image/x-dpx").magic(&[starts(b"SDPX"), starts(b"XPDS")]);
-    SUN_RASTER = ("image/x-sun-raster", "ras", "Sun raster image").magic(&[starts(b"\x59\xA6\x6A\x95")]);
-    SGI = ("image/x-sgi", "sgi rgb", "Silicon Graphics image")
-        .alias("image/x-rgb")
+    SUN_RASTER = ("image/x-sun-raster", "ras sun", "Sun raster image").magic(&[starts(b"\x59\xA6\x6A\x95")])
+        .alias("image/x-cmu-raster");
+    SGI = ("image/x-sgi", "sgi rgb rgba bw", "Silicon Graphics image")
+        .alias("image/x-rgb image/sgi")
         .magic(&[starts(b"\x01\xDA").and(check::sgi)]);
-    ILBM = ("image/x-ilbm", "lbm iff", "Amiga bitmap").magic(&[starts(b"FORM").and(|h| h.has(8, b"ILBM"))]);
+    ILBM = ("image/x-ilbm", "lbm iff ilbm", "Amiga bitmap").magic(&[starts(b"FORM").and(|h| h.has(8, b"ILBM"))]);
     PCX = ("image/vnd.zbrush.pcx", "pcx", "PC Paintbrush image")
         .alias("image/x-pcx")
         .magic(&[starts(b"\x0A").and(check::pcx)]);
     DCX = ("image/x-dcx", "dcx", "Multi-page PC Paintbrush image")
         .alias("image/vnd.zbrush.dcx")
         .magic(&[starts(b"\xB1\x68\xDE\x3A")]);
-    TGA = ("image/x-tga", "tga", "Targa image")
+    TGA = ("image/x-tga", "tga icb vda tpic", "Targa image")
         .alias("image/tga image/x-targa")
         .unmarked()
         .magic(&[shape(check::targa)]).with(&[MayHaveTrailer]);
@@ -155,6 +171,12 @@ formats! { Image:
         .with(&[MayBeAllText]);
     XPM = ("image/x-xpixmap", "xpm", "X pixmap").alias("image/x-xpm").of(&TEXT).magic(&[starts(b"/* XPM */")]);
     XBM = ("image/x-xbitmap", "xbm", "X bitmap").of(&TEXT).magic(&[starts(b"#define ").and(text::xbm)]);
+    XWD = ("image/x-xwindowdump", "xwd", "X window dump").magic(&[at(4, b"\0\0\0\x07\0\0\0").and(check::window_dump)]);
+    XFIG = ("image/x-xfig", "fig", "Xfig drawing").alias("application/x-xfig").of(&TEXT).magic(&[starts(b"#FIG ")]);
+    WBMP = ("image/vnd.wap.wbmp", "wbmp", "Wireless bitmap").unmarked();
+    FLASHPIX = ("image/vnd.fpx", "fpx", "FlashPix image").of(&COMPOUND).unmarked();
+    ASTC = ("image/astc", "astc", "ASTC texture").magic(&[starts(b"\x13\xAB\xA1\x5C")]);
+    VTF = ("image/vnd.valve.source.texture", "vtf", "Valve texture").magic(&[starts(b"VTF\0")]);
 }
 
 const JP2_BOX: &[u8] = b"\0\0\0\x0CjP  \r\n\x87\n";

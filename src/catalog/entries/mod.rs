@@ -20,6 +20,7 @@ pub(crate) mod document;
 pub(crate) mod executable;
 mod font;
 pub(crate) mod image;
+pub(crate) mod model;
 pub(crate) mod office;
 pub(crate) mod other;
 pub(crate) mod video;
@@ -46,6 +47,7 @@ pub(super) fn all() -> Vec<&'static Format> {
         web::ALL,
         data::ALL,
         code::ALL,
+        model::ALL,
         other::ALL,
     ]
     .concat()

@@ -2,6 +2,7 @@
 //!
 //! A macro-enabled form is no case of the plain one: under the plain one's label it is a conflict.
 
+use super::data::CSV;
 use super::{COMPOUND, XML, ZIP};
 use crate::catalog::checks::data::biff;
 use crate::catalog::format::Trait::MacroFree;
@@ -17,12 +18,12 @@ formats! { Document:
             starts(b"\xFE\x37\0\x1C"),
             starts(b"\xFE\x37\0\x23"),
         ]);
-    XLS = ("application/vnd.ms-excel", "xls xlt xla", "Excel 97 workbook").of(&COMPOUND)
+    XLS = ("application/vnd.ms-excel", "xls xlt xla xlw", "Excel 97 workbook").of(&COMPOUND)
         .magic(&[starts(b"\x09").and(biff)])
-        .alias("application/msexcel application/x-msexcel application/x-excel application/excel");
+        .alias("application/msexcel application/x-msexcel application/x-excel application/excel").also_means(&CSV);
     PPT = ("application/vnd.ms-powerpoint", "ppt pps pot ppa", "PowerPoint 97 presentation").of(&COMPOUND)
         .alias("application/mspowerpoint application/powerpoint");
-    VSD = ("application/vnd.visio", "vsd vss vst", "Visio 2003 drawing")
+    VSD = ("application/vnd.visio", "vsd vss vst vsw", "Visio 2003 drawing")
         .alias("application/vnd.ms-visio")
         .of(&COMPOUND);
     PUBLISHER = ("application/vnd.ms-publisher", "pub", "Publisher document")
@@ -109,11 +110,15 @@ formats! { Document:
     OTH = ("application/vnd.oasis.opendocument.text-web", "oth", "OpenDocument web template").of(&ODT);
     ODF = ("application/vnd.oasis.opendocument.formula", "odf", "OpenDocument formula").of(&ZIP).is(Carrier);
     ODC = ("application/vnd.oasis.opendocument.chart", "odc", "OpenDocument chart").of(&ZIP).is(Carrier);
+    OTC = ("application/vnd.oasis.opendocument.chart-template", "otc", "OpenDocument chart template").of(&ODC);
+    OTF = ("application/vnd.oasis.opendocument.formula-template", "odft", "OpenDocument formula template").of(&ODF);
+    ODI = ("application/vnd.oasis.opendocument.image", "odi", "OpenDocument image").of(&ZIP).is(Carrier);
     ODB = ("application/vnd.oasis.opendocument.base", "odb", "OpenDocument database").of(&ZIP).is(Carrier)
         .alias("application/vnd.oasis.opendocument.database application/vnd.sun.xml.base");
 
     SXW = ("application/vnd.sun.xml.writer", "sxw", "OpenOffice 1 text").of(&ZIP).is(Carrier);
     STW = ("application/vnd.sun.xml.writer.template", "stw", "OpenOffice 1 text template").of(&SXW).unmarked();
+    SXG = ("application/vnd.sun.xml.writer.global", "sxg", "OpenOffice 1 master text").of(&SXW).unmarked();
     SXC = ("application/vnd.sun.xml.calc", "sxc", "OpenOffice 1 spreadsheet").of(&ZIP).is(Carrier);
     STC = ("application/vnd.sun.xml.calc.template", "stc", "OpenOffice 1 spreadsheet template").of(&SXC).unmarked();
     SXI = ("application/vnd.sun.xml.impress", "sxi", "OpenOffice 1 presentation").of(&ZIP).is(Carrier);

@@ -1,20 +1,24 @@
-use super::{TEXT, XML, ZIP};
+use super::TEXT;
 use crate::bytes::Bytes;
 use crate::catalog::checks::{crypto, data, text};
 use crate::catalog::format::Nature::{Carrier, Encrypted};
+use crate::catalog::format::Trait::{Container, Envelope, MayBeAllText};
 use crate::catalog::format::{at, shape, starts};
 
 formats! { Other:
-    BINARY = ("application/octet-stream", "bin", "Unknown binary data").unmarked();
+    BINARY = ("application/octet-stream", "bin", "Unknown binary data").unmarked().with(&[Container]);
     COMPOUND = ("application/x-ole-storage", "", "Compound file").is(Carrier)
         .magic(&[starts(b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1")])
-        .alias("application/x-cfb application/x-tika-msoffice application/cdfv2 application/vnd.ms-office");
+        .alias("application/x-cfb application/x-tika-msoffice application/cdfv2 application/vnd.ms-office")
+        .with(&[Container]);
+    FORM_BODY = ("multipart/form-data", "", "Body of a form's request").with(&[Envelope, MayBeAllText])
+        .magic(&[starts(b"--").and(text::form_body), starts(b"\r\n--").and(text::form_body)]);
 
-    PEM = ("application/x-pem-file", "pem crt cer key csr pub", "PEM keys or certificates").of(&TEXT)
+    PEM = ("application/x-pem-file", "pem crt cer key csr pub cert", "PEM keys or certificates").of(&TEXT)
         .magic(&[shape(text::pem)])
         .habit("application/pem-certificate-chain application/pkix-cert application/pkcs8 application/pkcs10 \
             application/pkix-crl application/pkcs7-mime").hint(text::has_late_pem_block);
-    CERTIFICATE = ("application/pkix-cert", "cer der crt", "X.509 certificate")
+    CERTIFICATE = ("application/pkix-cert", "cer der crt cert", "X.509 certificate")
         .magic(&[starts(b"\x30").and(crypto::certificate)])
         .alias("application/x-x509-ca-cert application/x-x509-cert application/x-x509-user-cert");
     PKCS7 = ("application/pkcs7-mime", "p7m p7c p7b p7z", "PKCS #7 message")
@@ -30,7 +34,7 @@ formats! { Other:
     PKCS12 = ("application/pkcs12", "p12 pfx", "PKCS #12 key store")
         .alias("application/x-pkcs12")
         .magic(&[starts(b"\x30").and(crypto::pkcs12)]);
-    KEYSTORE = ("application/x-java-keystore", "jks", "Java key store").magic(&[starts(b"\xFE\xED\xFE\xED")]);
+    KEYSTORE = ("application/x-java-keystore", "jks ks", "Java key store").magic(&[starts(b"\xFE\xED\xFE\xED")]);
     PGP_MESSAGE = ("application/pgp-encrypted", "gpg pgp asc", "OpenPGP message")
         .habit("application/pgp")
         .is(Encrypted)
@@ -53,33 +57,6 @@ formats! { Other:
         .magic(&[starts(b"\xC0\xB9\x07\x2E\x4F\x93\xF1\x46")]);
     KEEPASS = ("application/x-keepass2", "kdbx", "KeePass database").is(Encrypted)
         .magic(&[starts(b"\x03\xD9\xA2\x9A\x67\xFB\x4B\xB5")]);
-
-    STL = ("model/stl", "stl", "STL model")
-        .habit("application/vnd.ms-pki.stl")
-        .alias("application/sla model/x.stl-ascii model/x.stl-binary model/x-stl-ascii model/x-stl-binary");
-    THREE_MF = ("model/3mf", "3mf", "3D manufacturing model").of(&ZIP)
-        .alias("application/vnd.ms-package.3dmanufacturing-3dmodel+xml application/vnd.ms-3mfdocument");
-    GLB = ("model/gltf-binary", "glb", "Binary glTF model").magic(&[starts(b"glTF")]);
-    USDZ = ("model/vnd.usdz+zip", "usdz", "USDZ model").of(&ZIP);
-    COLLADA = ("model/vnd.collada+xml", "dae", "COLLADA model").of(&XML);
-    STEP = ("model/step", "step stp ifc", "STEP model")
-        .alias("application/step")
-        .of(&TEXT)
-        .magic(&[starts(b"ISO-10303-21;")]);
-    PLY = ("model/x-ply", "ply", "Polygon model").magic(&[starts(b"ply\nformat "), starts(b"ply\r\nformat ")]);
-    DWF = ("model/vnd.dwf", "dwf", "Design Web Format").magic(&[starts(b"(DWF V0")]);
-    DRACO = ("model/x-draco", "drc", "Draco model")
-        .alias("application/x-ft-draco application/vnd.google.draco")
-        .magic(&[starts(b"DRACO")]);
-    FBX = ("application/vnd.autodesk.fbx", "fbx", "FBX model")
-        .alias("application/x-ft-fbx application/x.autodesk.fbx")
-        .magic(&[starts(b"Kaydara FBX Binary  \0"), starts(b"; FBX 6."), starts(b"; FBX 7.")]);
-    BLENDER = ("application/x-blender", "blend", "Blender scene").unmarked()
-        .magic(&[starts(b"BLENDER").and(|h| h.upto(64).holds(b"REND"))]);
-    SKETCHUP = ("application/vnd.sketchup.skp", "skp", "SketchUp model")
-        .magic(&[starts(b"\xFF\xFE\xFF\x0ES\0k\0e\0t\0c\0h\0U\0p\0")]);
-    SOLIDWORKS = ("application/sldworks", "sldprt sldasm slddrw", "SolidWorks model").of(&COMPOUND).unmarked();
-    CADKEY = ("application/x-prt", "prt", "CADKEY part").unmarked().magic(&[at(8, b"0M3C")]);
 
     ICC = ("application/vnd.iccprofile", "icc icm", "Colour profile").magic(&[at(36, b"acsp")]);
     MIE = ("application/x-mie", "mie", "Meta Information Encapsulation")

@@ -5,13 +5,13 @@ use crate::catalog::format::{Nature::Carrier, at, shape, starts};
 formats! { Video:
     MP4_CONTAINER = ("application/mp4", "mp4", "MPEG-4 container")
         .magic(&[at(4, b"ftyp"), at(4, b"styp"), at(4, b"moof")]);
-    MP4 = ("video/mp4", "mp4 m4v f4v f4p m4s mpg4", "MPEG-4 video")
+    MP4 = ("video/mp4", "mp4 m4v f4v f4p m4s mpg4 mp4v lrv", "MPEG-4 video")
         .alias("video/x-m4v video/x-f4v")
         .of(&MP4_CONTAINER)
         .habit("video/iso.segment");
     THREE_GP = ("video/3gpp", "3gp 3gpp 3ga", "3GPP media").of(&MP4_CONTAINER).habit("audio/3gpp video/mp4 audio/mp4");
-    THREE_G2 = ("video/3gpp2", "3g2 3gpp2", "3GPP2 media").of(&THREE_GP).habit("audio/3gpp2 video/mp4 audio/mp4");
-    QUICKTIME = ("video/quicktime", "mov qt", "QuickTime movie")
+    THREE_G2 = ("video/3gpp2", "3g2 3gpp2 3gp2", "3GPP2 media").of(&THREE_GP).habit("audio/3gpp2 video/mp4 audio/mp4");
+    QUICKTIME = ("video/quicktime", "mov qt moov qtvr", "QuickTime movie")
         .magic(&[
             at(4, b"moov"),
             at(4, b"mdat"),
@@ -21,7 +21,7 @@ formats! { Video:
             at(4, b"pnot").and(check::padding_atom),
         ]);
     MATROSKA_CONTAINER = ("application/x-matroska", "mkv", "Matroska container").magic(&[starts(b"\x1A\x45\xDF\xA3")]);
-    MKV = ("video/matroska", "mkv mk3d", "Matroska video").alias("video/x-matroska").of(&MATROSKA_CONTAINER);
+    MKV = ("video/matroska", "mkv mk3d mks", "Matroska video").alias("video/x-matroska").of(&MATROSKA_CONTAINER);
     WEBM = ("video/webm", "webm", "WebM video").of(&MKV);
     OGG = ("application/ogg", "ogx ogg", "Ogg container").alias("application/x-ogg").magic(&[starts(b"OggS\0")]);
     OGG_VIDEO = ("video/ogg", "ogv ogm ogg", "Ogg video")
@@ -31,15 +31,15 @@ formats! { Video:
         .alias("video/x-ms-asf")
         .magic(&[starts(b"\x30\x26\xB2\x75\x8E\x66\xCF\x11\xA6\xD9")]);
     WMV = ("video/x-ms-wmv", "wmv asf", "Windows Media video").of(&ASF);
-    AVI = ("video/x-msvideo", "avi", "AVI video")
+    AVI = ("video/x-msvideo", "avi divx", "AVI video")
         .alias("video/vnd.avi video/avi video/msvideo")
         .magic(&[starts(b"RIFF").and(|h| h.has(8, b"AVI"))]);
-    MPEG = ("video/mpeg", "mpg mpeg mpe m1v m2v vob", "MPEG video")
+    MPEG = ("video/mpeg", "mpg mpeg mpe m1v m2v vob mpv", "MPEG video")
         .alias("video/mp1s video/mp2p video/x-mpeg")
         .magic(&[starts(b"\0\0\x01\xBA"), starts(b"\0\0\x01\xB3"), starts(b"RIFF").and(|h| h.has(8, b"CDXA"))]);
-    MPEG_TS = ("video/mp2t", "ts m2ts mts m2t", "MPEG transport stream")
-        .habit("video/mpeg video/vnd.dlna.mpeg-tts")
-        .magic(&[shape(check::transport_stream)]);
+    MPEG_TS = ("video/mp2t", "ts m2ts mts m2t tts", "MPEG transport stream")
+        .habit("video/mpeg")
+        .magic(&[shape(check::transport_stream)]).alias("video/vnd.dlna.mpeg-tts video/mp2ts");
     FLV = ("video/x-flv", "flv", "Flash video").magic(&[starts(b"FLV\x01")]);
     SWF = ("application/vnd.adobe.flash.movie", "swf", "Flash movie")
         .alias("application/x-shockwave-flash")
@@ -53,4 +53,11 @@ formats! { Video:
         .magic(&[starts(b".RMF")]);
     IVF = ("video/x-ivf", "ivf", "IVF video").magic(&[starts(b"DKIF")]);
     Y4M = ("video/x-yuv4mpeg", "y4m", "YUV4MPEG2 video").magic(&[starts(b"YUV4MPEG2 W")]);
+    FLIC = ("video/x-flic", "flc fli", "FLIC animation").alias("video/x-fli video/fli video/flc")
+        .magic(&[at(4, b"\x11\xAF").and(check::flic), at(4, b"\x12\xAF").and(check::flic)]);
+    DV = ("video/dv", "dv", "DV video").alias("video/x-dv")
+        .magic(&[starts(b"\x1F\x07\0").and(|h| h.has(80, b"\x3F\x07\0"))]);
+    BINK = ("video/vnd.radgamettools.bink", "bik bk2", "Bink video")
+        .magic(&[starts(b"BIK").and(check::bink), starts(b"KB2").and(check::bink)]);
+    NSV = ("video/x-nsv", "nsv", "Nullsoft video").magic(&[starts(b"NSVf"), starts(b"NSVs")]);
 }

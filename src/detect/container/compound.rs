@@ -1,7 +1,7 @@
 //! Which format a compound file is, from the class and the streams of its root.
 
 use super::naming::Namer;
-use crate::catalog::{COMPOUND, Format, document, executable, image, office, other};
+use crate::catalog::{COMPOUND, Format, document, executable, image, model, office};
 use crate::detect::detected::{Contents, Detected};
 use crate::detect::extent::Extent;
 use crate::read::Event;
@@ -94,7 +94,7 @@ static RULES: &[(&[Stream], &Format)] = &[
     (&[Stream::Quattro], &document::QUATTRO),
     (&[Stream::HangulHeader, Stream::HangulInfo], &document::HWP),
     (&[Stream::Dgn], &image::DGN),
-    (&[Stream::SolidWorks], &other::SOLIDWORKS),
+    (&[Stream::SolidWorks], &model::SOLIDWORKS),
 ];
 
 /// The format of a root's class, by the first field of the class ID.
@@ -106,7 +106,8 @@ fn by_class(class: u32) -> Option<&'static Format> {
         0x74B7_8F3A => &office::PROJECT,
         0x0EA4_5AB2 | 0x0002_1302 | 0x0002_1303 | 0x28CD_DBC2 | 0x28CD_DBC3 => &office::WORKS,
         0x2E89_05A0 => &office::STAR_DRAW,
-        0x83A3_3D30..=0x83A3_3D36 => &other::SOLIDWORKS,
+        0x83A3_3D30..=0x83A3_3D36 => &model::SOLIDWORKS,
+        0x5661_6700 | 0x5661_6800 => &image::FLASHPIX,
         0x5187_39FF => &document::WORDPERFECT,
         _ => return None,
     })

@@ -1,7 +1,7 @@
 //! Names the formats whose containers are walked, from what the walk passed.
 
 use crate::bytes::Bytes;
-use crate::catalog::audio::{AAC, M4A, MKA, MP3, OGG_AUDIO, THREE_G2_AUDIO, THREE_GP_AUDIO, WEBM_AUDIO, WMA};
+use crate::catalog::audio::{AAC, M4A, MKA, MP3, OGG_AUDIO, THREE_GP_AUDIO, WEBM_AUDIO, WMA};
 use crate::catalog::checks::{media, mpeg::MpegFrame};
 use crate::catalog::executable::{DOS, PE};
 use crate::catalog::image::{
@@ -31,7 +31,8 @@ impl Named for Asf {
 impl Named for Movie {
     fn name(&self) -> Detected {
         let (video, audio) = match self.major_brand.as_ref() {
-            Some([b'3', b'g', b'2', _] | b"KDDI") => (&THREE_G2, &THREE_G2_AUDIO),
+            // RFC 4393 lets the video type stand for any 3GPP2 file, and senders use no other.
+            Some([b'3', b'g', b'2', _] | b"KDDI" | b"kddi") => (&THREE_G2, &THREE_G2),
             Some([b'3', b'g', ..]) => (&THREE_GP, &THREE_GP_AUDIO),
             _ => (&MP4, &M4A),
         };

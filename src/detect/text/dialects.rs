@@ -3,7 +3,7 @@
 use super::prolog::Root;
 use crate::bytes::Bytes;
 use crate::catalog::Format;
-use crate::catalog::{data, document, image, office, other, web};
+use crate::catalog::{data, document, image, model, office, web};
 
 /// Whether a root with no namespace is enough. It is for formats that are often written so.
 #[derive(PartialEq, Eq)]
@@ -41,7 +41,29 @@ static DIALECTS: &[(&str, &str, Bare, &Format)] = &[
     ("xfdf", "", Counts, &document::XFDF),
     ("xdp", "ns.adobe.com/xdp", IsNotEnough, &document::XDP),
     ("FictionBook", "", Counts, &document::FICTIONBOOK),
-    ("COLLADA", "", Counts, &other::COLLADA),
+    ("article", "jats.nlm.nih.gov", IsNotEnough, &document::JATS),
+    ("article", "docbook.org/ns", IsNotEnough, &document::DOCBOOK),
+    ("book", "docbook.org/ns", IsNotEnough, &document::DOCBOOK),
+    ("chapter", "docbook.org/ns", IsNotEnough, &document::DOCBOOK),
+    ("TEI", "tei-c.org", Counts, &document::TEI),
+    ("teiCorpus", "tei-c.org", Counts, &document::TEI),
+    ("opml", "", Counts, &document::OPML),
+    ("root", "w3.org/1999/XSL/Format", IsNotEnough, &document::XSL_FO),
+    ("score-partwise", "", Counts, &document::MUSICXML),
+    ("score-timewise", "", Counts, &document::MUSICXML),
+    ("mxfile", "", Counts, &document::DRAWIO),
+    ("mxGraphModel", "", Counts, &document::DRAWIO),
+    ("package", "idpf.org/2007/opf", IsNotEnough, &document::OPF),
+    ("TS", "", Counts, &data::LINGUIST),
+    ("TrainingCenterDatabase", "", Counts, &data::TCX),
+    ("osm", "", Counts, &data::OSM),
+    ("collection", "loc.gov/MARC21", IsNotEnough, &data::MARCXML),
+    ("record", "loc.gov/MARC21", IsNotEnough, &data::MARCXML),
+    ("definitions", "xmlsoap.org/wsdl", IsNotEnough, &data::WSDL),
+    ("xbel", "", Counts, &data::XBEL),
+    ("X3D", "", Counts, &model::X3D),
+    ("amf", "", Counts, &model::AMF),
+    ("COLLADA", "", Counts, &model::COLLADA),
     ("wordDocument", "microsoft.com/office/word/2003", IsNotEnough, &office::WORDML),
     ("Workbook", "microsoft-com:office:spreadsheet", IsNotEnough, &office::SPREADSHEETML),
 ];
@@ -54,6 +76,10 @@ pub(super) fn identify(root: Root<'_>, doctype: &[u8]) -> Option<&'static Format
         b"package" if is_in("office/2006/xmlPackage") && root.rest.holds(b"word/") => Some(&office::FLAT_WORD),
         b"document" if is_in("opendocument:xmlns:office") => flat_open_document(root),
         _ if doctype.holds(b"//DTD DITA") => Some(&document::DITA),
+        b"article" if doctype.holds(b"//NLM//DTD") || root.attributes().any(|(name, _)| name == b"dtd-version") => {
+            Some(&document::JATS)
+        }
+        _ if doctype.holds(b"//DTD DocBook XML") => Some(&document::DOCBOOK),
         _ => {
             // Illustrator names its namespaces through entities.
             let is_bare = namespace.is_none_or(|uri| uri.starts_with(b"&"));

@@ -48,7 +48,9 @@ pub(super) fn identify(prolog: &Prolog, text: &[u8], end: Option<&[u8]>) -> Opti
     if is_declared {
         return Some(Detected::certain(&XML, "XML declaration"));
     }
-    if root.namespace().is_none() && is_html_element(root.name) {
+    let is_closed = || end.is_none_or(|end| closes(root, end));
+    let is_other_vocabulary = || !doctype.is_empty() || (has_foreign_children(root) && is_closed());
+    if root.namespace().is_none() && is_html_element(root.name) && !is_other_vocabulary() {
         let holds_html = |found: &Detected| {
             found.format.has(Trait::HoldsHtml) || (found.format.has(Trait::Page) && found.format.has(Trait::Template))
         };
@@ -56,12 +58,28 @@ pub(super) fn identify(prolog: &Prolog, text: &[u8], end: Option<&[u8]>) -> Opti
         let embedding = guessed.filter(|found| found.format.has(Trait::HoldsHtml)).or_else(|| php(text)).or(guessed);
         return Some(embedding.unwrap_or(Detected::likely(&HTML, "starts with an HTML element")));
     }
-    let is_xml = root.namespace().is_some() || !doctype.is_empty() || end.is_none_or(|end| closes(root, end));
+    let is_xml = root.namespace().is_some() || !doctype.is_empty() || is_closed();
     is_xml.then(|| Detected::likely(&XML, "root element"))
 }
 
 fn is_html_element(name: &[u8]) -> bool {
     HTML_ELEMENTS.iter().any(|known| name.eq_ignore_ascii_case(known.as_bytes()))
+}
+
+/// Whether most of the first elements in the root are none of HTML's, nor custom ones or a framework's components.
+fn has_foreign_children(root: Root<'_>) -> bool {
+    const INNER: [&str; 14] = [
+        "area", "caption", "cite", "col", "colgroup", "hgroup", "kbd", "mark", "path", "slot", "source", "summary",
+        "svg", "time",
+    ];
+    let tags = root
+        .rest
+        .split(|&b| b == b'<')
+        .skip(1)
+        .map(|tag| tag.span(|b| b.is_ascii_alphanumeric() || b"_-".contains(&b)).0);
+    let names = tags.filter(|name| name.first().is_some_and(u8::is_ascii_lowercase) && !name.contains(&b'-')).take(16);
+    let is_html = |name: &[u8]| is_html_element(name) || INNER.iter().any(|known| known.as_bytes() == name);
+    names.map(|name| if is_html(name) { -2 } else { 1 }).sum::<i32>() > 0
 }
 
 fn is_icon_in_page(text: &[u8]) -> bool {

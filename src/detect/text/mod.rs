@@ -2,14 +2,16 @@
 
 mod delimited;
 mod dialects;
+mod encoded;
 mod guess;
 mod json;
+mod json_dialects;
 mod mail;
 mod markup;
 pub(crate) mod program;
 mod prolog;
 
-use super::{Confidence, Detected, Extent};
+use super::{Confidence, Contents, Detected, Extent};
 use crate::bytes::{BLOCK, Bytes};
 use crate::catalog::archive::ISO;
 use crate::catalog::data::{CSV, NDJSON};
@@ -28,6 +30,12 @@ pub(crate) struct Text {
     /// Its start: as it came, or for a wide encoding, only the first block.
     pub(crate) start: Vec<u8>,
     pub(crate) evidence: Evidence,
+}
+
+impl Text {
+    pub(super) fn contents(&self) -> Contents {
+        if encoded::is_base64_of_a_file(self.start.without_bom()) { Contents::Base64 } else { Contents::Plain }
+    }
 }
 
 /// Reads content that has no binary signature. That may still turn out not to be text.
@@ -184,7 +192,10 @@ impl TextReader {
         let shape = self.parsers.json_readings().find_map(|json| json.shape(extent.complete));
         let found = match shape {
             _ if self.hole > 0 => self.after_hole(),
-            Some(Shape::Document) => Some(parsed(&JSON, "parses as JSON")),
+            Some(Shape::Document) => Some(parsed(
+                json_dialects::identify(self.parsers.sample.without_bom()).unwrap_or(&JSON),
+                "parses as JSON",
+            )),
             Some(Shape::Lines) => Some(parsed(&NDJSON, "a JSON value on each line")),
             None => {
                 let end = Some(extent.tail).filter(|tail| !tail.is_empty());

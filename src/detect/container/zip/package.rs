@@ -4,7 +4,7 @@ use super::names::{Name, Names};
 use crate::bytes::Bytes;
 use crate::catalog::document::{EPUB, IWORK, KEYNOTE, NUMBERS, PAGES};
 use crate::catalog::executable::{APK, IPA, JAR, MSIX, OXT, XPI};
-use crate::catalog::other::{THREE_MF, USDZ};
+use crate::catalog::model::{THREE_MF, USDZ};
 use crate::catalog::{self, Format, ZIP, archive, data, image, office};
 use crate::detect::container::naming::Namer;
 use crate::detect::detected::{Contents, Detected};

@@ -30,6 +30,7 @@ same_variants! {
         Styling, Composite
     }
     Outcome { Html, Xml, Text, Image, Media, Pdf, Download, Other }
+    RefusalCode { NotListed, ActiveContent, NotRead }
     Registration { Registered, Unregistered, Private }
     Risk { None, Low, Medium, High }
     ScriptKind { Classic, Module, ImportMap, SpeculationRules, WebBundle, DataBlock }

@@ -99,6 +99,7 @@ conversions! {
         size: it.size,
         sha256: it.sha256.map(hex).unwrap_or_default(),
         complete: it.complete,
+        diagnostics: all(it.diagnostics),
     };
     mimewise::Detected => Detected |it| Self {
         essence: it.format.essence().into(),
@@ -116,6 +117,12 @@ conversions! {
         reason: verdict.reason,
         extension_mismatch: verdict.extension_mismatch,
         accepted: verdict.accepted,
+        refusals: all(verdict.refusals),
+    };
+    mimewise::Refusal => Refusal |it| Self {
+        code: proto::RefusalCode::from(it.code).into(),
+        message: it.message,
+        member: it.member.unwrap_or_default(),
     };
     mimewise::Prediction => BrowserPrediction |it| Self {
         browser: proto::Browser::from(it.browser).into(),

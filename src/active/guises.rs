@@ -1,0 +1,24 @@
+//! What content is scanned as besides its own format, because it could be opened as that.
+
+use super::markup::Syntaxes;
+use crate::catalog::{Format, Trait, XML};
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Guises {
+    /// For content with no binary signature.
+    pub(super) markup: Syntaxes,
+    /// For gzip.
+    pub(super) svgz: bool,
+}
+
+impl Guises {
+    pub(crate) fn add(&mut self, format: &Format) {
+        self.markup.html |= format.has(Trait::Page);
+        self.markup.xml |= format.is_a(&XML);
+        self.svgz |= format.has(Trait::MayBeGzipped) && format.is_a(&XML);
+    }
+
+    pub(crate) fn add_svgz(&mut self) {
+        self.svgz = true;
+    }
+}

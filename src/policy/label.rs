@@ -1,0 +1,58 @@
+//! What content is said to be.
+
+use std::borrow::Cow;
+
+use crate::catalog::{BINARY, Catalog, Format, extension_of, is_placeholder};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Label<'a> {
+    Format(&'static Format),
+    /// A type that the catalog lacks.
+    Type(&'a str),
+    /// An extension that it lacks.
+    Extension(&'a str),
+}
+
+/// The declared type and the file name's extension.
+pub(crate) struct Labels<'a> {
+    /// `None` for a placeholder too.
+    pub(crate) essence: Option<&'a str>,
+    pub(crate) extension: Option<Cow<'a, str>>,
+    catalog: &'a Catalog,
+}
+
+impl<'a> Labels<'a> {
+    pub(crate) fn new(essence: Option<&'a str>, filename: Option<&'a str>, catalog: &'a Catalog) -> Self {
+        let essence = essence.filter(|essence| !is_placeholder(essence));
+        Self { essence, extension: filename.and_then(extension_of), catalog }
+    }
+
+    pub(crate) fn declared(&self) -> Option<Label<'a>> {
+        self.essence.map(|essence| self.catalog.find(essence).map_or(Label::Type(essence), Label::Format))
+    }
+
+    /// The formats that use the extension.
+    pub(crate) fn owners(&self) -> impl Iterator<Item = &'static Format> {
+        let owners = self.extension.iter().flat_map(|extension| self.catalog.with_extension(extension));
+        owners.filter(|&owner| *owner != BINARY)
+    }
+
+    /// Whether the type says no more than the extension, since a platform gives it to every such file.
+    pub(crate) fn is_by_extension(&self) -> bool {
+        let both = self.extension.as_deref().zip(self.essence);
+        both.is_some_and(|(extension, essence)| self.catalog.is_given_to(extension, essence))
+    }
+
+    /// Those that count for an allow-list: the declared type, and the extension where that type adds nothing to it.
+    pub(crate) fn all(&self) -> impl Iterator<Item = Label<'_>> {
+        let declared = self.declared();
+        let unknown = self.extension.as_deref().filter(|_| self.owners().next().is_none()).map(Label::Extension);
+        let (namesake, counts) = match declared {
+            None => (None, true),
+            Some(Label::Format(format)) => (format.namesake(), self.is_by_extension()),
+            Some(_) => (None, unknown.is_some() || self.is_by_extension()),
+        };
+        let by_name = self.owners().map(Label::Format).chain(unknown).filter(move |_| counts);
+        declared.into_iter().chain(namesake.map(Label::Format)).chain(by_name)
+    }
+}
