@@ -100,11 +100,13 @@ impl Content<'_> {
     /// The type only repeats the extension, which another format, that of this passive content, uses too.
     fn is_labelled_by_platform(&self, label: Label<'_>, labels: &Labels<'_>) -> bool {
         let was_looked_into = matches!(label, Label::Format(named) if self.is_gzipped_form_of(named));
+        // Where the catalog has no format with the extension, it cannot tell which ones use it.
+        let is_unowned = || labels.owners().next().is_none() && !self.detection.built_in.format.inherits(Trait::Live);
         !self.is_active
             && !was_looked_into
             && self.extent.size > 0
             && labels.is_by_extension()
-            && labels.owners().any(|owner| self.bears_out(Label::Format(owner)))
+            && (labels.owners().any(|owner| self.bears_out(Label::Format(owner))) || is_unowned())
     }
 
     fn fit(&self, label: Label<'_>) -> Fit {

@@ -70,6 +70,7 @@ fn content_passes_as_a_label_that_it_does_not_contradict() {
             (br#"{"a": NaN}"#, "application/json", ".json"),
             (b"name\nAnna\n", "text/csv", ".csv"),
             (b"name\nAnna\n", "application/vnd.ms-excel", "text/csv"),
+            (b"<?xml version='1.0'?><settings/>", "a.cfg", ".cfg"),
             (b"name,age\n", "a.csv", ".csv"),
             (b"<table><tr><td>1</td></tr></table>", "application/xml", ".xml"),
             (b"<?xml version='1.0'?><?OFX VERSION='211'?><OFX></OFX>", "a.ofx", "application/x-ofx"),
@@ -92,6 +93,7 @@ fn content_passes_as_a_label_that_it_does_not_contradict() {
             (b"<note>1</note>", "image/svg+xml", "image/svg+xml"),
             (&zip(&[("a", b"")]), "a.jar", ".jar"),
             (&pdf(""), "text/plain", ".txt"),
+            (&[PNG, &TABLE.repeat(200).into_bytes()].concat(), "text/plain", ".txt"),
             (&pdf(""), "application/postscript a.ai", "application/postscript"),
         ],
     );

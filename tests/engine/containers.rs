@@ -31,6 +31,8 @@ fn a_zip_is_named_by_its_entries() {
             zip(&[manifest, ("classes.dex", b""), ("AndroidManifest.xml", b"")]),
             "application/vnd.android.package-archive",
         ),
+        (zip(&[("META-INF/container.xml", b"<a/>"), ("book.opf", b"<a/>")]), "application/epub+zip"),
+        (zip(&[("META-INF/container.xml", b"<a/>"), ("score.xml", b"<a/>")]), "application/zip"),
         (zip(&[("doc.kml", b"<kml/>")]), "application/vnd.google-earth.kmz"),
         (zip(&[("index.xml", b"?"), ("buildVersionHistory.plist", b"?")]), "application/vnd.apple.iwork"),
         (zip(&[("report.docx", &docx())]), "application/zip"),

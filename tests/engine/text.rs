@@ -24,6 +24,11 @@ fn text_keeps_its_format_however_it_is_saved() {
         ("name\tcity\nAnna\tKöln\nBo\tMalmö\n", "text/tab-separated-values"),
         ("{\n  \"city\": \"Köln\",\n  \"html\": \"<html>\"\n}\n", "application/json"),
         ("{\"a\": \"é\"}\n{\"a\": 2}\n", "application/x-ndjson"),
+        (
+            "<?xml version='1.0'?>\n<!DOCTYPE body PUBLIC '-//W3C//DTD XHTML 1.0 Strict//EN' 'a.dtd'>\n\
+             <body xmlns='http://www.w3.org/1999/xhtml'>Köln</body>\n",
+            "application/xhtml+xml",
+        ),
         ("<?xml version=\"1.0\"?>\n<cities>\n<city>Köln</city>\n</cities>\n", "application/xml"),
         ("<!-- é -->\n<s:svg xmlns:s='http://www.w3.org/2000/svg'/>\n", "image/svg+xml"),
         ("<!DOCTYPE html>\n<title>Köln</title>\n", "text/html"),

@@ -22,6 +22,8 @@ fn each_label_agrees_as_the_table_says() {
         (CODE, "text/css", Unverified),
         (b"The key of the old server\n-----BEGIN PUBLIC KEY-----\n", "application/x-pem-file", Unverified),
         (b"<?xml version='1.0'?><html/>", "application/xml", Unverified),
+        (b"BEGIN:VEVENT\nEND:VEVENT\n", "text/calendar", Unverified),
+        (b"<?xml version='1.0'?>\n<!ELEMENT a EMPTY>", "application/xml-dtd", Unverified),
         (b"null", "application/json", Unverified),
         (b"{\"a\": 1,}", "application/json", Unverified),
         (b"{}", "application/vnd.api+json", Unverified),

@@ -26,6 +26,7 @@ ALIASES = {
     "text/x-msdos-batch": "application/x-bat",
     "text/x-objective-c": "text/x-objcsrc",
     "text/x-proto": "text/x-protobuf",
+    "text/x-rst": labels.RST,
     "text/x-script.python": "text/x-python",
     "text/x-shellscript": "application/x-sh",
 }
@@ -42,7 +43,6 @@ MAGIKA_LABELS = {
     "ini": "text/x-ini",
     "kotlin": "text/x-kotlin",
     "lua": "text/x-lua",
-    "rst": labels.PLAIN,
 }
 """Where Magika's label is right and its MIME type would not be, the label counts."""
 

@@ -9,10 +9,13 @@ from pathlib import Path
 
 import detectors
 import labels
+import unnamed
 from detectors import Run
 
 GENERAL = {labels.PLAIN, "application/octet-stream"}
 PARENTS = {"application/typescript": "text/javascript", labels.CPP: labels.C}
+OWN_NAMES = {"gettext": "text/x-gettext-translation", "Texinfo": "text/x-texinfo"}
+"""Languages with no class that the product knows by a signature."""
 
 
 @dataclass(frozen=True)
@@ -25,14 +28,14 @@ class Case:
     origin: str
 
 
-def gather(data: Path, directory: Path) -> list[Case]:
-    """Copies the test files into one directory, under names that say nothing about them."""
+def gather(data: Path, directory: Path, *, has_class: bool) -> list[Case]:
+    """Copies the test files with or without a class to a directory, under neutral names."""
     shutil.rmtree(directory, ignore_errors=True)
     directory.mkdir()
     cases = []
     for line in (data / "manifest.tsv").read_text().splitlines():
         split, label, package, path, origin = line.split("\t")
-        if split == "test":
+        if split == "test" and label.startswith(unnamed.PREFIX) != has_class:
             cases.append(Case(label, package, Path(shutil.copy(data / path, directory)), origin))
     return cases
 
@@ -79,29 +82,68 @@ def print_report(cases: list[Case], runs: dict[str, Run]) -> None:
     print_table(["format", "files", "packages", *runs], formats)
 
 
-def main() -> None:
-    """Prints the report, and writes every answer to DATA/answers.tsv."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, metavar="DATA")
-    parser.add_argument("--product", type=Path, metavar="BINARY", help="also score this mimewise")
-    arguments = parser.parse_args()
-    directory = arguments.data / "test"
-    cases = gather(arguments.data, directory)
+def print_unnamed(cases: list[Case], runs: dict[str, Run]) -> None:
+    """Prints how often a file in a language with no class gets another format's name."""
+    groups: dict[str, list[Case]] = {"all trained as plain text": [], "all never trained": []}
+    misnamed: Counter[tuple[str, str]] = Counter()
+    for index, case in sorted(enumerate(cases), key=lambda pair: pair[1].label):
+        language = case.label.rpartition("/")[2]
+        is_trained = unnamed.serves(case.label, "train")
+        rows = ["all trained as plain text"] if is_trained else ["all never trained", language]
+        for row in rows:
+            groups.setdefault(row, []).append(case)
+            for name, run in runs.items():
+                misnamed[row, name] += run.answers[index] not in {*GENERAL, OWN_NAMES.get(language)}
+
+    print(f"\n{len({case.label for case in cases})} languages with no class, % misnamed")
+    table: list[list[object]] = []
+    for row, group in groups.items():
+        if group:
+            scores = (f"{100 * misnamed[row, name] / len(group):.1f}" for name in runs)
+            table.append([row, len(group), len({case.package for case in group}), *scores])
+    print_table(["languages", "files", "packages", *runs], table)
+
+
+def measure(cases: list[Case], product: Path | None, *, peers: bool) -> dict[str, Run]:
+    """Runs the detectors on cases that have a directory to themselves."""
     paths = [case.path for case in cases]
-
     runs = {}
-    if arguments.product:
-        runs["mimewise"] = detectors.product(arguments.product, directory, paths)
+    if product:
+        runs["mimewise"] = detectors.product(product, paths[0].parent, paths)
     runs["model alone"] = detectors.model(paths)
-    runs["Magika"] = detectors.magika(paths)
-    runs["libmagic"] = detectors.libmagic(paths)
-    print_report(cases, runs)
+    if peers:
+        runs["Magika"] = detectors.magika(paths)
+        runs["libmagic"] = detectors.libmagic(paths)
+    return runs
 
-    with (arguments.data / "answers.tsv").open("w") as table:
+
+def write_answers(path: Path, cases: list[Case], runs: dict[str, Run]) -> None:
+    """Writes each detector's answer for each file."""
+    with path.open("w") as table:
         print("file", "package", "origin", "label", *runs, sep="\t", file=table)
         for case, *answers in zip(cases, *(run.answers for run in runs.values()), strict=True):
             row = (case.path.name, case.package, case.origin, case.label, *answers)
             print(*row, sep="\t", file=table)
+
+
+def main() -> None:
+    """Prints the report, and writes every answer to DATA/answers.tsv and DATA/unnamed.tsv."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, metavar="DATA")
+    parser.add_argument("--product", type=Path, metavar="BINARY", help="also score this mimewise")
+    arguments = parser.parse_args()
+    data: Path = arguments.data
+
+    cases = gather(data, data / "test", has_class=True)
+    runs = measure(cases, arguments.product, peers=True)
+    print_report(cases, runs)
+    write_answers(data / "answers.tsv", cases, runs)
+
+    # The peers have classes for some of these languages, so plain text is not their right answer.
+    cases = gather(data, data / "unnamed", has_class=False)
+    runs = measure(cases, arguments.product, peers=False)
+    print_unnamed(cases, runs)
+    write_answers(data / "unnamed.tsv", cases, runs)
 
 
 if __name__ == "__main__":

@@ -114,4 +114,5 @@ pub const CASES: &[Case] = &[
     case("PDF streams that overlap", 1, pdf_overlaps),
     case("PDF forms", 1, |len| numbered("%PDF-1.7\n", |n| format!("{n} 0 obj[(a){n} 0 R<</XFA {n} 0 R>>]\n"), len)),
     case("PDF keys", 1, pdf_keys),
+    case("gzip of empty members", 1, |len| repeat(b"", b"\x1F\x8B\x08\0\0\0\0\0\0\0\x03\0\0\0\0\0\0\0\0\0", len)),
 ];

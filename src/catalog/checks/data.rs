@@ -12,16 +12,17 @@ pub(crate) fn biff(head: &[u8]) -> bool {
         && matches!(head.le16(6), Some(0x05 | 0x10 | 0x20 | 0x40 | 0x100))
 }
 
-/// A known version, a date, and a first field with a name and a type.
+/// A known version, a date, and a first field with a name and a type. A shapefile's table may have no field.
 pub(crate) fn dbase(head: &[u8]) -> bool {
+    let has_field = head.le16(8) >= Some(65)
+        && head.byte(32) > Some(b' ')
+        && head.has(42, b"\0")
+        && head.byte(43).is_some_and(|kind| b"BCDFGILMNPTVY@+".contains(&kind));
     matches!(
         head,
         [0x02..=0x05 | 0x30..=0x32 | 0x43 | 0x63 | 0x83 | 0x8B | 0x8E | 0xCB | 0xF5 | 0xFB, _, 1..=12, 1..=31, ..]
-    ) && head.le16(8) >= Some(65)
-        && head.le16(10) > Some(0)
-        && head.byte(32) > Some(b' ')
-        && head.has(42, b"\0")
-        && head.byte(43).is_some_and(|kind| b"BCDFGILMNPTVY@+".contains(&kind))
+    ) && head.le16(10) > Some(0)
+        && (has_field || (head.le16(8) == Some(33) && head.has(32, b"\r")))
 }
 
 /// The magic of a B-tree, hash, queue or log, in either byte order and at the old or the new offset.

@@ -66,6 +66,15 @@ pub(crate) fn bare_dicom(head: &[u8]) -> bool {
     has_text
 }
 
+/// The header's size in either byte order, and then version 2's magic or a count of dimensions.
+pub(crate) fn nifti(head: &[u8]) -> bool {
+    match head {
+        [0x5C, 1, 0, 0, ..] => matches!(head.le16(40), Some(1..=7)),
+        [0, 0, 1, 0x5C, ..] => matches!(head.be16(40), Some(1..=7)),
+        _ => matches!(head, [0x1C, 2, 0, 0, b'n', _, b'2', 0, ..] | [0, 0, 2, 0x1C, b'n', _, b'2', 0, ..]),
+    }
+}
+
 /// After the size of the header and the version come a defined layout and depth.
 pub(crate) fn window_dump(head: &[u8]) -> bool {
     matches!((head.be32(0), head.be32(8), head.be32(12)), (Some(100..1024), Some(0..=2), Some(1..=32)))

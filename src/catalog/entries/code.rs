@@ -68,6 +68,8 @@ formats! { Code:
     TWIG = ("text/x-twig", "twig", "Twig template").of(&TEXT).unmarked().with(&[Page, Template]);
     LIQUID = ("text/x-liquid", "liquid", "Liquid template").of(&TEXT).unmarked().with(&[Page, Template]);
     ERB = ("application/x-erb", "erb ejs eex", "Template with embedded code").of(&TEXT).unmarked().with(&[Template]);
+    ASP = ("application/x-asp", "asp aspx", "Active Server Page").of(&TEXT).unmarked().with(&[Page, Template]);
+    JSP = ("application/x-jsp", "jsp", "Java server page").of(&TEXT).unmarked().with(&[Page, Template]);
     VUE = ("text/x-vue", "vue", "Vue component").of(&TEXT).unmarked().with(&[Template]);
     SVELTE = ("text/x-svelte", "svelte", "Svelte component").of(&TEXT).unmarked().with(&[Template]);
     VHDL = ("text/x-vhdl", "vhdl vhd", "VHDL source").of(&TEXT).unmarked();

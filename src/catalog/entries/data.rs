@@ -34,7 +34,8 @@ formats! { Data:
         .alias("application/ics")
         .of(&TEXT)
         .habit("text/x-vcalendar")
-        .magic(&[shape(|h| text::opens(h, b"VCALENDAR") && !text::is_version_1(h))]);
+        .magic(&[shape(|h| text::opens(h, b"VCALENDAR") && !text::is_version_1(h))])
+        .hint(|h| text::first_line(h.without_bom()).begins(b"BEGIN:V") && !h.holds(b"VCARD"));
     VCALENDAR = ("text/x-vcalendar", "vcs", "vCalendar data").of(&CALENDAR)
         .magic(&[shape(|h| text::opens(h, b"VCALENDAR") && text::is_version_1(h))]);
     VCARD = ("text/vcard", "vcf vcard vct gcrd", "vCard contact")
@@ -55,7 +56,8 @@ formats! { Data:
     PGN = ("application/vnd.chess-pgn", "pgn", "Chess games").alias("application/x-chess-pgn").of(&TEXT).unmarked()
         .magic(&[starts(b"[Event \"")]);
     TURTLE = ("text/turtle", "ttl", "Turtle data").of(&TEXT).unmarked().magic(&[starts(b"@prefix ")]);
-    DTD = ("application/xml-dtd", "dtd mod", "Document type definition").of(&TEXT).unmarked();
+    DTD = ("application/xml-dtd", "dtd mod", "Document type definition").of(&TEXT)
+        .hint(|h| h.holds(b"<!ELEMENT") || h.holds(b"<!ENTITY"));
 
     GEOJSON = ("application/geo+json", "geojson", "GeoJSON map data").alias("application/vnd.geo+json").of(&JSON)
         .unmarked().with(&[Shown]);

@@ -5,7 +5,7 @@ use crate::catalog::format::Trait::{HoldsHtml, Live, MayBeAllText, Shown, Text};
 use crate::catalog::format::{Nature::Carrier, at, shape, starts};
 
 formats! { Document:
-    TEXT = ("text/plain", "txt text log conf def list in", "Plain text").unmarked().with(&[Text]);
+    TEXT = ("text/plain", "txt text log conf def list in cfg", "Plain text").unmarked().with(&[Text]);
     MARKDOWN = ("text/markdown", "md markdown mkd mdown rmd qmd", "Markdown text")
         .alias("text/x-markdown text/x-web-markdown")
         .of(&TEXT).unmarked().with(&[HoldsHtml]);
@@ -81,7 +81,7 @@ formats! { Document:
         .magic(&[at(60, b"BOOKMOBI")]);
     FICTIONBOOK = ("application/x-fictionbook+xml", "fb2", "FictionBook").alias("application/x-fb2+xml").of(&XML);
 
-    MAIL = ("message/rfc822", "eml mime", "Mail message").of(&TEXT).habit("application/mbox");
+    MAIL = ("message/rfc822", "eml", "Mail message").of(&TEXT).habit("application/mbox");
     NEWS = ("message/news", "nws eml", "Usenet article").of(&MAIL);
     EMLX = ("message/x-emlx", "emlx", "Apple Mail message").of(&TEXT);
     MBOX = ("application/mbox", "mbox mbx", "Mailbox").of(&TEXT).habit("message/rfc822");

@@ -126,9 +126,10 @@ formats! { Image:
             starts(b"\x02\0").and(check::bare_dicom),
             starts(b"\0\x08").and(check::bare_dicom),
         ]);
-    FITS = ("image/fits", "fits fit fts", "FITS astronomical image")
+    FITS = ("image/fits", "fits fit fts hdr", "FITS astronomical image")
         .alias("application/fits")
         .magic(&[starts(b"SIMPLE  =   ")]);
+    NIFTI = ("application/x-nifti", "nii hdr", "NIfTI or Analyze scan").magic(&[shape(check::nifti)]);
     ERDAS = ("application/x-erdas-hfa", "hfa img", "ERDAS Imagine image").magic(&[starts(b"EHFA_HEADER_TAG")]);
     NITF = ("application/vnd.nitf", "ntf nitf", "NITF image")
         .alias("image/nitf")

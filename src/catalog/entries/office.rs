@@ -116,14 +116,14 @@ formats! { Document:
     ODB = ("application/vnd.oasis.opendocument.base", "odb", "OpenDocument database").of(&ZIP).is(Carrier)
         .alias("application/vnd.oasis.opendocument.database application/vnd.sun.xml.base");
 
-    SXW = ("application/vnd.sun.xml.writer", "sxw", "OpenOffice 1 text").of(&ZIP).is(Carrier);
+    SXW = ("application/vnd.sun.xml.writer", "sxw stw sxg", "OpenOffice 1 text").of(&ZIP).is(Carrier);
     STW = ("application/vnd.sun.xml.writer.template", "stw", "OpenOffice 1 text template").of(&SXW).unmarked();
     SXG = ("application/vnd.sun.xml.writer.global", "sxg", "OpenOffice 1 master text").of(&SXW).unmarked();
-    SXC = ("application/vnd.sun.xml.calc", "sxc", "OpenOffice 1 spreadsheet").of(&ZIP).is(Carrier);
+    SXC = ("application/vnd.sun.xml.calc", "sxc stc", "OpenOffice 1 spreadsheet").of(&ZIP).is(Carrier);
     STC = ("application/vnd.sun.xml.calc.template", "stc", "OpenOffice 1 spreadsheet template").of(&SXC).unmarked();
-    SXI = ("application/vnd.sun.xml.impress", "sxi", "OpenOffice 1 presentation").of(&ZIP).is(Carrier);
+    SXI = ("application/vnd.sun.xml.impress", "sxi sti", "OpenOffice 1 presentation").of(&ZIP).is(Carrier);
     STI = ("application/vnd.sun.xml.impress.template", "sti", "OpenOffice 1 presentation template").of(&SXI).unmarked();
-    SXD = ("application/vnd.sun.xml.draw", "sxd", "OpenOffice 1 drawing").of(&ZIP).is(Carrier);
+    SXD = ("application/vnd.sun.xml.draw", "sxd std", "OpenOffice 1 drawing").of(&ZIP).is(Carrier);
     STD = ("application/vnd.sun.xml.draw.template", "std", "OpenOffice 1 drawing template").of(&SXD).unmarked();
     SXM = ("application/vnd.sun.xml.math", "sxm", "OpenOffice 1 formula").of(&ZIP).is(Carrier);
     STAR_WRITER = ("application/vnd.stardivision.writer", "sdw vor", "StarOffice text").of(&COMPOUND);

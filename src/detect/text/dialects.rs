@@ -75,6 +75,7 @@ pub(super) fn identify(root: Root<'_>, doctype: &[u8]) -> Option<&'static Format
         b"RDF" if root.attributes().any(|(_, uri)| uri == b"http://purl.org/rss/1.0/") => Some(&web::RSS),
         b"package" if is_in("office/2006/xmlPackage") && root.rest.holds(b"word/") => Some(&office::FLAT_WORD),
         b"document" if is_in("opendocument:xmlns:office") => flat_open_document(root),
+        _ if is_in("w3.org/1999/xhtml") && doctype.holds(b"//DTD XHTML") => Some(&web::XHTML),
         _ if doctype.holds(b"//DTD DITA") => Some(&document::DITA),
         b"article" if doctype.holds(b"//NLM//DTD") || root.attributes().any(|(name, _)| name == b"dtd-version") => {
             Some(&document::JATS)

@@ -21,7 +21,9 @@ pub(super) enum Name {
     Mimetype,
     OpenManifest,
     ExtensionDescription,
+    /// Other formats have borrowed EPUB's container, but not its package document.
     EpubContainer,
+    EpubPackage,
     JarManifest,
     JavaClass,
     AndroidManifest,
@@ -100,6 +102,7 @@ impl Name {
             _ if name.begins(b"[Content_Types].xml/") => Self::ContentTypes,
             _ if name.ends(b".fdseq") => Self::FixedDocuments,
             _ if name.begins(b"3D/") && name.ends(b".model") => Self::Model3d,
+            _ if name.ends(b".opf") => Self::EpubPackage,
             _ if name.ends(b".class") => Self::JavaClass,
             _ if name.begins(b"Payload/") && name.holds(b".app/") => Self::IosApplication,
             _ if name.begins(b"Index/Slide") || name.begins(b"Index/MasterSlide") => Self::IworkSlide,

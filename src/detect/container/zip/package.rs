@@ -53,7 +53,7 @@ static PROGRAMS: &[(&[Name], &Format)] = &[
 
 static OTHERS: &[(&[Name], &Format)] = &[
     (&[Name::OpenManifest, Name::ExtensionDescription], &OXT),
-    (&[Name::EpubContainer], &EPUB),
+    (&[Name::EpubContainer, Name::EpubPackage], &EPUB),
     (&[Name::JarManifest], &JAR),
     (&[Name::KeynoteXml], &KEYNOTE),
     (&[Name::IworkDocument, Name::IworkSlide], &KEYNOTE),
