@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::dataset::Document;
-use crate::language::formats::{ESSENCES, PLAIN};
+use crate::language::formats::ESSENCES;
 use crate::language::model::{Model, Ranking};
 
 /// The wrong answers allowed, in thousandths, for files in a format that the model names.
