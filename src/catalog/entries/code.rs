@@ -53,6 +53,7 @@ formats! { Code:
     ASSEMBLY = ("text/x-asm", "s asm", "Assembly source").of(&TEXT).unmarked().alias("text/x-assembly");
     SMALI = ("application/x-smali", "smali", "Smali source").of(&TEXT).unmarked()
         .magic(&[starts(b".class ").and(text::smali)]);
+    SCILAB = ("text/x-scilab", "sci sce", "Scilab source").of(&TEXT).unmarked();
     MATLAB = ("text/x-matlab", "m", "MATLAB source").of(&TEXT).unmarked();
     SAS = ("application/x-sas", "sas", "SAS program").of(&TEXT).unmarked();
     SQL = ("application/sql", "sql pls", "SQL source").of(&TEXT).unmarked().alias("text/x-sql application/x-sql");
