@@ -36,6 +36,7 @@ mod charset;
 mod classify;
 mod detect;
 mod document;
+mod heap;
 mod mime;
 mod policy;
 mod read;

@@ -2,6 +2,8 @@
 
 use std::ops::Deref;
 
+use crate::heap::Heap;
+
 /// Something that an author should know about a value or a page.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -115,5 +117,11 @@ impl<T> IntoIterator for Capped<T> {
 
     fn into_iter(self) -> Self::IntoIter {
         self.items.into_iter()
+    }
+}
+
+impl<T: Heap> Heap for Capped<T> {
+    fn heap(&self) -> usize {
+        self.items.heap()
     }
 }

@@ -9,8 +9,8 @@ use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
 use syn::{Attribute, Ident, Item, ItemUse, Token, UseTree, Visibility, token};
 
-const LAYERS: [&str; 17] = [
-    "bytes", "report", "mime", "charset", "catalog", "sniff", "script", "read", "detect", "browser", "active",
+const LAYERS: [&str; 18] = [
+    "bytes", "heap", "report", "mime", "charset", "catalog", "sniff", "script", "read", "detect", "browser", "active",
     "policy", "classify", "document", "proto", "server", "cli",
 ];
 

@@ -5,6 +5,7 @@ use crate::bytes::Bytes;
 use crate::catalog::archive::GZIP;
 use crate::catalog::office::XLS;
 use crate::catalog::{Format, PDF, Trait};
+use crate::heap::Heap;
 use crate::read::compound::BareWorkbook;
 use crate::read::gzip::Gzip;
 use crate::read::office::flat::Flat;
@@ -77,6 +78,19 @@ impl Document {
             Self::Flat(reader) => reader.finish(listener),
             Self::Svgz(..) => listener.member(Member::Close),
             Self::Ended => {}
+        }
+    }
+}
+
+impl Heap for Document {
+    fn heap(&self) -> usize {
+        match self {
+            Self::Pdf(reader) => reader.heap(),
+            Self::Workbook(reader) => reader.heap(),
+            Self::Rtf(reader) => reader.heap(),
+            Self::Flat(reader) => reader.heap(),
+            Self::Svgz(reader, _) => reader.heap(),
+            Self::Ended => 0,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayString;
 
+use crate::heap::{Heap, holds};
 use crate::report::Capped;
 
 /// The most bytes of a member's path.
@@ -137,5 +138,13 @@ impl Findings {
         if !self.kinds.contains(&kind) {
             self.kinds.push(kind);
         }
+    }
+}
+
+holds!(Findings: list);
+
+impl Heap for Record {
+    fn heap(&self) -> usize {
+        self.member.as_deref().map_or(0, str::len)
     }
 }

@@ -9,6 +9,7 @@ use super::finding::Findings;
 use super::html::HtmlScanner;
 use super::xml::XmlScanner;
 use crate::charset::{Scheme, Texture, Transcoder};
+use crate::heap::holds;
 
 /// The syntaxes that content is read in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -102,3 +103,6 @@ impl MarkupScanner {
         self.raw.finish(counted).or_else(|| decoded().map(Findings::without_offsets)).unwrap_or_default()
     }
 }
+
+holds!(Scanners: html, xml);
+holds!(MarkupScanner: raw, decoded);

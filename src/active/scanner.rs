@@ -15,6 +15,7 @@ use crate::charset::{Texture, xml_declaration};
 use crate::detect::text::may_open_with_tag;
 use crate::detect::text::program::interpreter;
 use crate::detect::{Confidence, Detection, Extent};
+use crate::heap::holds;
 use crate::read::Listener;
 use crate::read::zip::{Ending, LastEnd};
 
@@ -164,3 +165,5 @@ fn by_format(detection: &Detection, head: &[u8]) -> Findings {
     }
     findings
 }
+
+holds!(Scanner: markup, document, archive);

@@ -1,6 +1,7 @@
 //! Turns what the readers of documents tell into findings.
 
 use super::finding::{ActiveKind, Findings, Record};
+use crate::heap::{Heap, flat};
 use crate::read::{Event, Place, Sign, Unread};
 
 /// How many findings may wait to be confirmed. Any more count at once.
@@ -118,5 +119,11 @@ impl Signs {
 
     pub(super) fn finish(self) -> Findings {
         self.findings
+    }
+}
+
+impl Heap for Signs {
+    fn heap(&self) -> usize {
+        self.findings.heap() + flat(&self.presumed)
     }
 }

@@ -6,6 +6,7 @@ use encoding_rs::{Encoding, ISO_2022_JP, MACINTOSH, UTF_8, WINDOWS_1252};
 
 use super::mac_roman;
 use crate::bytes::Bytes;
+use crate::heap::holds;
 
 /// How much text around the non-ASCII bytes the detector of legacy encodings is shown.
 const SAMPLE: usize = 2048;
@@ -147,6 +148,8 @@ impl Evidence {
         }
     }
 }
+
+holds!(Evidence: sample);
 
 #[cfg(test)]
 mod tests {

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use arrayvec::ArrayVec;
 
 use super::scheme::Scheme;
+use crate::heap::holds;
 
 /// Turns a stream in some encoding into UTF-8, piece by piece.
 pub(crate) struct Transcoder {
@@ -79,3 +80,5 @@ impl Utf32 {
         }
     }
 }
+
+holds!(Transcoder: output);

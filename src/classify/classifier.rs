@@ -11,6 +11,7 @@ use super::{Classification, Options, Serving};
 use crate::active::Guises;
 use crate::bytes::Bytes;
 use crate::charset::declared_encoding;
+use crate::heap::Heap;
 use crate::mime::{Declared, MimeType};
 use crate::policy::{Admission, AllowList, Label, Labels};
 use crate::read::Allowance;
@@ -70,6 +71,12 @@ impl Classifier {
     #[must_use]
     pub fn is_done(&self) -> bool {
         self.reading.is_done()
+    }
+
+    /// About how much memory it holds now, for a caller that keeps many classifiers under one budget.
+    #[must_use]
+    pub fn held_bytes(&self) -> usize {
+        size_of::<Self>() + self.reading.heap()
     }
 
     /// Says that what was fed is only the start of the content, and that its last `tail_len` bytes are fed next.

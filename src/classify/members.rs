@@ -2,6 +2,7 @@
 
 use crate::active::{ActiveKind, Findings, Location, Signs, is_run_by_name, opened_as};
 use crate::catalog::{Catalog, Format};
+use crate::heap::Heap;
 use crate::read::{Allowance, Event, Listener, Member, Unread};
 
 /// How deep members are nested at most.
@@ -86,5 +87,17 @@ impl<N: Nested> Listener for Listening<'_, N> {
 
     fn allows(&mut self, len: usize) -> bool {
         self.allowance.spend(len)
+    }
+}
+
+impl<N: Heap> Heap for Open<N> {
+    fn heap(&self) -> usize {
+        self.reading.heap()
+    }
+}
+
+impl<N: Heap> Heap for Members<N> {
+    fn heap(&self) -> usize {
+        self.open.heap() + self.signs.heap()
     }
 }

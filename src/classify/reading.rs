@@ -9,6 +9,7 @@ use crate::bytes::{BLOCK, Bytes};
 use crate::catalog::{Catalog, Format};
 use crate::charset::Texture;
 use crate::detect::{Detection, Detector, Extent, TAIL};
+use crate::heap::holds;
 use crate::mime::Declared;
 use crate::read::Allowance;
 
@@ -216,3 +217,6 @@ impl Nested for Reading {
         self.finish(None, allowance).findings
     }
 }
+
+holds!(Reading: head, pending, tail, readers);
+holds!(Readers: detector, scanner, members);

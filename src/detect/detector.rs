@@ -10,6 +10,7 @@ use super::text::{Text, TextReader};
 use crate::bytes::{BLOCK, Bytes};
 use crate::catalog::{self, Catalog, Format, Trait};
 use crate::charset::{Charset, Syntax, Texture};
+use crate::heap::Heap;
 use crate::read::office::rtf::is_rtf;
 use crate::read::xml::opens_with_markup;
 use crate::read::{Allowance, Event, Listener};
@@ -159,5 +160,15 @@ impl Detector {
         let built_in = fallback::by_whole(found, extent);
         let detected = self.custom.map_or(built_in, |format| Detected::certain(format, "the operator's signature"));
         Detection { detected, built_in, contents, text }
+    }
+}
+
+impl Heap for Detector {
+    fn heap(&self) -> usize {
+        match &self.stage {
+            Stage::Settled => 0,
+            Stage::Container(container) => container.heap(),
+            Stage::Text(reader, archive) => reader.heap() + archive.heap(),
+        }
     }
 }

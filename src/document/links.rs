@@ -48,7 +48,8 @@ impl<'a> Links<'a> {
         if text.is_empty() {
             return Ok(());
         }
-        let start = self.html.len();
+        let markup = url.as_ref().map_or(0, |url| escaped_len(url) + r#"<a href="" class=url-link></a>"#.len());
+        size.add(markup + escaped_len(text) + 2 * text.len() + size_of::<Segment<'_>>())?;
         if let Some(url) = &url {
             self.html.push_str("<a href=\"");
             escape(url, &mut self.html);
@@ -57,17 +58,28 @@ impl<'a> Links<'a> {
         escape(text, &mut self.html);
         self.html.push_str(if url.is_some() { "</a>" } else { "" });
         self.segments.push(Segment { text, url });
-        size.add(self.html.len() - start + 2 * text.len() + size_of::<Segment<'_>>())
+        Ok(())
     }
+}
+
+fn reference(c: char) -> Option<&'static str> {
+    match c {
+        '&' => Some("&amp;"),
+        '<' => Some("&lt;"),
+        '"' => Some("&quot;"),
+        _ => None,
+    }
+}
+
+fn escaped_len(text: &str) -> usize {
+    text.chars().map(|c| reference(c).map_or(c.len_utf8(), str::len)).sum()
 }
 
 fn escape(text: &str, html: &mut String) {
     for c in text.chars() {
-        match c {
-            '&' => html.push_str("&amp;"),
-            '<' => html.push_str("&lt;"),
-            '"' => html.push_str("&quot;"),
-            _ => html.push(c),
+        match reference(c) {
+            Some(reference) => html.push_str(reference),
+            None => html.push(c),
         }
     }
 }

@@ -105,6 +105,17 @@ impl Multipart {
         Ok(parts)
     }
 
+    /// About how much memory it holds now, as [`Classifier::held_bytes`] tells it.
+    #[must_use]
+    pub fn held_bytes(&self) -> usize {
+        let part = match &self.state {
+            State::Content(part) => part.as_ref().map_or(0, |part| part.classifier.held_bytes()),
+            State::Headers(headers) => headers.capacity(),
+            State::Epilogue => 0,
+        };
+        self.unread.capacity() + part
+    }
+
     /// Ends the body.
     ///
     /// # Errors

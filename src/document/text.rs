@@ -2,6 +2,7 @@
 
 use encoding_rs::Encoding;
 use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::{canonical_combining_class, decompose_compatible};
 
 use super::{AnswerSize, DocumentError};
 use crate::charset::{Charset, CharsetSource, Evidence, Locale, Syntax, decode};
@@ -42,7 +43,7 @@ pub struct DecodedText {
 ///
 /// # Errors
 ///
-/// If `label` names no encoding, or the text would pass 64 MiB.
+/// If `label` names no encoding, the text would pass 64 MiB, or a million combining marks in a row are to be normalized.
 pub fn decode_text(
     content: &[u8],
     label: Option<&str>,
@@ -68,6 +69,9 @@ pub fn decode_text(
         charset = Charset::new(locale.encoding, CharsetSource::Default);
     }
     let (text, had_errors) = decode(charset.scheme, content);
+    if normalization != Normalization::None {
+        check_marks(&text)?;
+    }
     let text = match normalization {
         Normalization::None => text.into_owned(),
         Normalization::Nfc => collect(text.nfc())?,
@@ -76,6 +80,17 @@ pub fn decode_text(
         Normalization::Nfkd => collect(text.nfkd())?,
     };
     Ok(DecodedText { charset, text, had_errors })
+}
+
+/// A run of combining marks is held whole while it is sorted, in many times its size.
+fn check_marks(text: &str) -> Result<(), DocumentError> {
+    const MARKS: usize = 1 << 20;
+    let (mut run, mut longest) = (0, 0);
+    for c in text.chars().take_while(|_| text.len() > MARKS) {
+        decompose_compatible(c, |part| run = if canonical_combining_class(part) == 0 { 0 } else { run + 1 });
+        longest = longest.max(run);
+    }
+    if longest > MARKS { Err(DocumentError::Limit { limit: MARKS, what: "combining marks in a row" }) } else { Ok(()) }
 }
 
 /// One character can decompose into eighteen.

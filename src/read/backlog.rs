@@ -1,6 +1,7 @@
 //! Lets a parser wait for a whole record, wherever the input was cut.
 
 use crate::bytes::Bytes;
+use crate::heap::holds;
 
 /// The bytes that a parser has not consumed yet. It is the parser that bounds them.
 #[derive(Default)]
@@ -38,3 +39,5 @@ pub(super) fn take_counted<'a>(bytes: &'a [u8], limit: &mut u64) -> &'a [u8] {
     *limit -= taken.len() as u64;
     taken
 }
+
+holds!(Backlog: 0);

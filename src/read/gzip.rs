@@ -3,6 +3,7 @@
 use super::event::{Listener, Member, Unread};
 use super::inflate::{Inflater, Stop};
 use crate::bytes::{BLOCK, Bytes};
+use crate::heap::holds;
 
 pub(crate) struct Gzip {
     /// `None` once the rest cannot be read, or is no member.
@@ -50,3 +51,5 @@ pub(crate) fn start_of(head: &[u8]) -> Vec<u8> {
     });
     start
 }
+
+holds!(Gzip: inflater);

@@ -3,6 +3,7 @@
 use zlib_rs::{Inflate, InflateFlush, Status};
 
 use crate::bytes::Bytes;
+use crate::heap::Heap;
 
 /// How many bytes of a stream are enough to choose its reader.
 pub(super) const HEAD: usize = 256;
@@ -98,5 +99,13 @@ impl Inflater {
     #[expect(clippy::cast_possible_truncation, reason = "only their differences and their start matter")]
     pub(super) fn totals(&self) -> (usize, usize) {
         (self.state.total_in() as usize, self.state.total_out() as usize)
+    }
+}
+
+impl Heap for Inflater {
+    fn heap(&self) -> usize {
+        /// The window and the decoding tables.
+        const STATE: usize = 47 * 1024;
+        STATE + self.piece.heap()
     }
 }

@@ -1,6 +1,7 @@
 //! Serves a [`Walker`] the ranges that it asks for, out of a stream.
 
 use crate::bytes::Bytes;
+use crate::heap::Heap;
 
 /// How often a walker may ask for one offset again. It never goes back, so no content makes it loop.
 const REREADS: u8 = 2;
@@ -93,5 +94,11 @@ impl<W: Walker + ?Sized> Walk<W> {
             self.rereads = if next.is_some_and(|next| next.offset == want.offset) { self.rereads + 1 } else { 0 };
             self.want = next.filter(|next| next.offset >= want.offset && self.rereads <= REREADS);
         }
+    }
+}
+
+impl<W: ?Sized> Heap for Walk<W> {
+    fn heap(&self) -> usize {
+        self.held.heap()
     }
 }

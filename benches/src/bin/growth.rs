@@ -1,6 +1,6 @@
 //! Time and memory on the worst inputs, at one size and at ten times that size.
 
-use mimewise::MimeType;
+use mimewise::{Classifier, Declared, MimeType, Options};
 use mimewise_benches::best_of;
 use mimewise_benches::worst;
 use peak_alloc::PeakAlloc;
@@ -10,12 +10,24 @@ static HEAP: PeakAlloc = PeakAlloc;
 
 const SIZE: usize = 1 << 20;
 const CLASSIFIER_BYTES: usize = 512 * 1024;
+const UNTOLD_BYTES: usize = 32 * 1024;
 
 fn peak_bytes(work: impl FnOnce()) -> usize {
     HEAP.reset_peak_usage();
     let before = HEAP.current_usage();
     work();
     HEAP.peak_usage() - before
+}
+
+/// The most that a classifier holds, between two chunks, beyond what it says that it holds.
+fn untold_bytes(content: &[u8]) -> usize {
+    let before = HEAP.current_usage();
+    let mut classifier = Classifier::new(Declared::default(), Options::default());
+    let untold = content.chunks(65_536).map(|chunk| {
+        classifier.feed(chunk);
+        HEAP.current_usage().saturating_sub(before + classifier.held_bytes())
+    });
+    untold.max().unwrap_or_default()
 }
 
 fn main() -> anyhow::Result<()> {
@@ -38,6 +50,8 @@ fn main() -> anyhow::Result<()> {
         );
         anyhow::ensure!(long / short < 30.0, "time grows faster than the input");
         anyhow::ensure!(case.levels == 0 || peak <= case.levels * CLASSIFIER_BYTES, "a level held more than 512 KiB");
+        let untold = untold_bytes(&large);
+        anyhow::ensure!(untold <= case.levels.max(1) * UNTOLD_BYTES, "held_bytes leaves out {untold} bytes");
     }
     Ok(())
 }

@@ -6,11 +6,19 @@
 
 mod inert;
 mod raw_text;
+
+impl Heap for HtmlScanner {
+    fn heap(&self) -> usize {
+        flat(&self.readings) + self.findings.heap()
+    }
+}
+
 #[cfg(test)]
 mod tests;
 mod tokenizer;
 
 use super::finding::Findings;
+use crate::heap::{Heap, flat};
 use tokenizer::Tokenizer;
 
 /// How many readings are followed at once.

@@ -4,6 +4,7 @@ use super::doctype::{Additions, Declaration};
 use crate::active::attribute::{Role, Value};
 use crate::active::finding::{ActiveKind, Findings};
 use crate::bytes::Bytes;
+use crate::heap::holds;
 use crate::read::xml::{Handler, QualifiedName, Text};
 
 const SCRIPT_ELEMENT: &str = "script element";
@@ -137,3 +138,5 @@ impl Handler for Elements {
         }
     }
 }
+
+holds!(Elements: findings);

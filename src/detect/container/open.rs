@@ -7,6 +7,7 @@ use super::zip::Package;
 use crate::catalog::{COMPOUND, Format, ZIP, audio, executable, image, video};
 use crate::detect::detected::{Contents, Detected};
 use crate::detect::extent::Extent;
+use crate::heap::Heap;
 use crate::read::compound::Compound;
 use crate::read::package::Parts;
 use crate::read::walk::Walk;
@@ -102,4 +103,14 @@ impl Container {
 
 fn walk<W: Named + Default + 'static>() -> Reader {
     Reader::Walked(Box::new(Walk::<W>::default()))
+}
+
+impl Heap for Container {
+    fn heap(&self) -> usize {
+        match &self.0 {
+            Reader::Walked(walk) => walk.heap(),
+            Reader::Archive(archive) => size_of_val(&**archive) + archive.0.heap(),
+            Reader::Compound(file, _) => file.heap(),
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! A validator for JSON (RFC 8259) and JSON lines that keeps one flag for each level of nesting.
 
 use crate::bytes::{Bytes, first_marked};
+use crate::heap::holds;
 
 /// Deeper nesting than this is not taken for JSON.
 const MAX_DEPTH: usize = 16 * 1024;
@@ -233,6 +234,9 @@ impl DoubleByteJson {
         }
     }
 }
+
+holds!(Json: open);
+holds!(DoubleByteJson: json);
 
 #[cfg(test)]
 mod tests {

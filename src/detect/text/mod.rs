@@ -17,6 +17,7 @@ use crate::catalog::archive::ISO;
 use crate::catalog::data::{CSV, NDJSON};
 use crate::catalog::{self, Format, JSON, TEXT};
 use crate::charset::{Evidence, Texture, Transcoder};
+use crate::heap::holds;
 use delimited::Table;
 use guess::guess;
 use json::{DoubleByteJson, Json, Shape};
@@ -212,3 +213,6 @@ impl TextReader {
         (found, Some(Text { start, evidence: self.evidence }))
     }
 }
+
+holds!(TextReader: transcoder, wide_start, evidence, parsers);
+holds!(Parsers: sample, json, double_byte_json, prolog);

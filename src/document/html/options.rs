@@ -13,6 +13,8 @@ pub struct HtmlOptions {
     pub fragment_context: Option<String>,
     /// Also serialize the tree, as `innerHTML` does.
     pub serialize: bool,
+    /// About the most memory to use, the page included. It lowers the limits on the tree and on the answer.
+    pub max_memory: Option<usize>,
     /// Set this from another thread to stop the parser.
     pub cancelled: Arc<AtomicBool>,
 }

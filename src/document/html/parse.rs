@@ -69,13 +69,14 @@ impl TokenSink for Guard {
     }
 }
 
-/// The tree and the parse errors of a document, or of a fragment in `context`.
+/// The tree and the parse errors of a document, or of a fragment in `context`. Its nodes fit in `memory`.
 pub(super) fn parse(
     page: &str,
     context: Option<QualName>,
     options: &HtmlOptions,
+    memory: usize,
 ) -> Result<(Tree, Capped<Diagnostic>), DocumentError> {
-    let tokenizer = tokenizer(Builder::new(page.len(), options.serialize), context);
+    let tokenizer = tokenizer(Builder::new(page.len(), options.serialize, memory), context);
     let (guard, queue) = (&tokenizer.sink, BufferQueue::default());
     // The tokenizer is quadratic in a tag's attributes, and shows nothing until the tag ends. So it
     // is fed up to each `<`, which tells where a long token starts, and that is looked at first.

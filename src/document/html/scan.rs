@@ -1,5 +1,7 @@
 //! From the bytes of a page to its report: decode, parse, survey and serialize.
 
+use std::borrow::Cow;
+
 use html5ever::{QualName, ns};
 use url::Url;
 
@@ -11,7 +13,7 @@ use super::survey::Survey;
 use super::tree::DOCUMENT;
 use crate::active::Finding;
 use crate::charset::{Charset, Evidence, Syntax, declared_encoding};
-use crate::document::DocumentError;
+use crate::document::{AnswerSize, DocumentError};
 use crate::mime::Declared;
 use crate::report::{Capped, Diagnostic};
 
@@ -46,9 +48,15 @@ pub fn scan_html(page: &[u8], declared: &Declared, options: &HtmlOptions) -> Res
     let mut charset = Charset::determine(page, encoding, Syntax::Html, &Evidence::of(page, None));
     // No browser reads UTF-32.
     charset.scheme = charset.scheme.standard().into();
-    let page = charset.scheme.standard().decode_with_bom_removal(page).0;
-    let (tree, parse_errors) = parse::parse(&page, context.clone(), options)?;
-    let Survey { scripts, typed_references, findings, mut size, .. } = Survey::of(&tree, base_url)?;
+    let text = charset.scheme.standard().decode_with_bom_removal(page).0;
+    // The tree holds the text again, in buffers that grow by doubling.
+    let copies = if matches!(text, Cow::Owned(_)) { 3 } else { 2 };
+    let limit = options.max_memory.unwrap_or(usize::MAX);
+    let memory = limit.checked_sub(page.len() + copies * text.len());
+    let memory = memory.ok_or(DocumentError::Limit { limit, what: "bytes of memory for a page" })?;
+    let (tree, parse_errors) = parse::parse(&text, context.clone(), options, memory)?;
+    let size = AnswerSize::within(memory.saturating_sub(tree.bytes()));
+    let Survey { scripts, typed_references, findings, mut size, .. } = Survey::of(&tree, base_url, size)?;
 
     let serialized = options.serialize.then(|| {
         // A fragment's nodes are the children of an `html` element that stands in for its context.

@@ -21,13 +21,13 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    pub(super) fn of(tree: &Tree, document_url: Option<Url>) -> Result<Self, DocumentError> {
+    pub(super) fn of(tree: &Tree, document_url: Option<Url>, size: AnswerSize) -> Result<Self, DocumentError> {
         let mut bases =
             tree.elements().filter(|&(id, element)| element.html_name() == Some("base") && !is_in_template(tree, id));
         let href = bases.find_map(|(_, base)| base.attribute("href"));
         let base =
             href.and_then(|href| Url::options().base_url(document_url.as_ref()).parse(href).ok()).or(document_url);
-        let mut survey = Self { base, ..Self::default() };
+        let mut survey = Self { size, base, ..Self::default() };
         for (id, element) in tree.elements() {
             if &*element.name.local == "script" && element.name.ns != ns!(mathml) {
                 survey.add_script(element, is_in_template(tree, id))?;

@@ -18,6 +18,7 @@ pub(super) const TOO_MANY_ATTRIBUTES: DocumentError =
 const NESTING: usize = 512;
 /// Formatting elements are cloned with their attributes, so a small page can ask for very many.
 const ITEMS: usize = 2_000_000;
+const LARGE_TREE: usize = 32 * 1024;
 
 /// A node's place in the arena, from 1.
 pub(super) type Id = NonZeroU32;
@@ -84,6 +85,13 @@ impl Tree {
         if let Data::Element(element) = &self[id].data { Some(element) } else { None }
     }
 
+    /// What its nodes and attributes take, without their text.
+    pub(super) fn bytes(&self) -> usize {
+        let attributes =
+            |node: &Node| if let Data::Element(element) = &node.data { size_of_val(&*element.attributes) } else { 0 };
+        self.0.iter().map(|node| size_of::<Node>() + attributes(node)).sum()
+    }
+
     pub(super) fn ancestors(&self, id: Id) -> impl Iterator<Item = Id> {
         std::iter::successors(self[id].parent, |&id| self[id].parent)
     }
@@ -144,14 +152,14 @@ pub(super) struct Builder {
 }
 
 impl Builder {
-    pub(super) fn new(page_len: usize, keeps_text: bool) -> Self {
+    pub(super) fn new(page_len: usize, keeps_text: bool, memory: usize) -> Self {
         let mut tree = Tree(Vec::new());
         tree.add(Data::Document);
         Self {
             tree: tree.into(),
             keeps_text,
             items: 0.into(),
-            item_limit: ITEMS.min(page_len + 4096),
+            item_limit: ITEMS.min(page_len + 4096).min(memory / size_of::<Node>()),
             errors: RefCell::default(),
             line: 1.into(),
             failure: OnceCell::new(),
@@ -170,7 +178,12 @@ impl Builder {
         let error =
             DocumentError::Limit { limit: self.item_limit, what: "nodes and attributes in a page of this size" };
         self.fail_if(self.items.get() > self.item_limit, error);
-        self.tree.borrow_mut().add(data)
+        let mut tree = self.tree.borrow_mut();
+        // Room that is never used costs nothing, whereas each doubling holds the old nodes and the new at once.
+        if tree.0.len() == LARGE_TREE {
+            tree.0.reserve_exact(self.item_limit);
+        }
+        tree.add(data)
     }
 
     fn insert(&self, parent: Id, child: NodeOrText<Id>, before: Option<Id>) {

@@ -2,6 +2,7 @@
 
 use super::probes::Kind;
 use super::sweep::Sweep;
+use crate::heap::holds;
 use crate::read::event::Listener;
 use crate::read::office::biff::Workbook;
 
@@ -29,3 +30,5 @@ impl BareWorkbook {
         }
     }
 }
+
+holds!(BareWorkbook: workbook, sweep);

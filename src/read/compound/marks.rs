@@ -3,6 +3,7 @@
 use super::probes::{Found, Kind};
 use super::record::MINI_SECTOR;
 use super::stream::Stream;
+use crate::heap::{Heap, flat};
 use crate::read::event::{Event, Listener, Place, Sign, Unread};
 
 /// For each kind of stream.
@@ -120,5 +121,11 @@ impl Marks {
             }
         }
         has_start
+    }
+}
+
+impl Heap for Marks {
+    fn heap(&self) -> usize {
+        self.0.iter().map(|notes| flat(&notes.finds) + notes.cuts.heap()).sum()
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::probes::Found;
 use crate::bytes::Bytes;
+use crate::heap::Heap;
 use crate::read::backlog::take_counted;
 use crate::read::carried::Carried;
 use crate::read::event::{Event, Listener, Member, Place};
@@ -107,5 +108,15 @@ impl Presumed {
         }
         listener.hear(Event::At(Place::TOP));
         self.range
+    }
+}
+
+impl Heap for Presumed {
+    fn heap(&self) -> usize {
+        match &self.reader {
+            Reader::Package(package, ..) => package.heap(),
+            Reader::Storage(storage) => storage.heap(),
+            Reader::Zip(_) | Reader::ZipEnd(_) | Reader::Padding | Reader::Pdf(..) => 0,
+        }
     }
 }

@@ -8,6 +8,7 @@ use super::sieve::Sieve;
 use super::streams::{Data, Streams};
 use super::sweep::Sweep;
 use crate::bytes::Bytes;
+use crate::heap::{Heap, holds};
 use crate::read::backlog::Backlog;
 use crate::read::event::{Listener, Unread};
 
@@ -181,5 +182,17 @@ impl Sectors for Whole<'_> {
 
     fn position(&self, sector: u32) -> Option<u64> {
         Some(self.header.offset_of(sector))
+    }
+}
+
+holds!(Sifter: backlog, sieve, sweep, marks);
+
+impl Heap for Compound {
+    fn heap(&self) -> usize {
+        match &self.0 {
+            State::Keeping(kept) => kept.heap(),
+            State::Sifting(sifter) => sifter.heap(),
+            State::Closed => 0,
+        }
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::layout::Sectors;
 use super::record::{Entry, Header, RESERVED, links};
+use crate::heap::holds;
 
 /// About 150 KiB of entries, 100 KiB of tables, and 32 KiB of sectors passed over.
 const MAX_ENTRIES: usize = 2304;
@@ -157,3 +158,5 @@ impl Sectors for Sieve {
         Some((u64::from(sector) - aside as u64) * self.sector_len)
     }
 }
+
+holds!(Sieve: awaited, tables, directory, aside);

@@ -7,6 +7,7 @@ use super::marks::Marks;
 use super::presumed::Presumed;
 use super::probes::{ANYWHERE, AT_START, Found, Kind, Test, may_start};
 use crate::bytes::Bytes;
+use crate::heap::{Heap, flat};
 use crate::read::backlog::Backlog;
 use crate::read::cursor::Cursor;
 use crate::read::event::Listener;
@@ -160,5 +161,12 @@ impl State {
             let range = presumed.close(listener);
             self.marks.was_read(kind, range.start, range.end - range.start);
         }
+    }
+}
+
+impl Heap for Sweep {
+    fn heap(&self) -> usize {
+        let State { marks, presumed, outcomes, .. } = &self.state;
+        self.backlog.heap() + marks.heap() + flat(outcomes) + presumed.as_ref().map_or(0, |(_, it)| it.heap())
     }
 }

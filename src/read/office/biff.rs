@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::location::{Location, narrow};
 use crate::bytes::Bytes;
+use crate::heap::holds;
 use crate::read::backlog::Backlog;
 use crate::read::cursor::Cursor;
 use crate::read::event::{Listener, Sign};
@@ -155,3 +156,6 @@ pub(in crate::read) fn probe_lock(start: &mut Cursor<'_>) -> Option<Sign> {
     }
     (next == FILE_PASS).then_some(Sign::LockedDocument)
 }
+
+holds!(Workbook: backlog, records);
+holds!(Records: awaited_sheets);

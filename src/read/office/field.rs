@@ -2,6 +2,7 @@
 
 use super::location::Location;
 use crate::bytes::Bytes;
+use crate::heap::holds;
 use crate::read::event::Sign;
 
 /// Word nests fields no deeper. Past it, their text joins the innermost one that is kept.
@@ -128,3 +129,6 @@ impl Fields {
         self.open.drain(..).find_map(|field| loads(&field.instruction))
     }
 }
+
+holds!(Field: instruction);
+holds!(Fields: open);

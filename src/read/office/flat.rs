@@ -2,6 +2,7 @@
 
 use super::markup::{Markup, Reading, Statement};
 use crate::bytes::Bytes;
+use crate::heap::holds;
 use crate::read::event::{Event, Listener, Sign};
 use crate::read::xml::{Decoded, Document, Handler, QualifiedName, References, Text};
 
@@ -128,3 +129,5 @@ impl<H: Handler> Handler for Gate<'_, H> {
         self.inner.declaration(byte, is_last);
     }
 }
+
+holds!(Flat: document, markup);

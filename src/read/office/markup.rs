@@ -8,6 +8,7 @@ use super::field::{self, Fields};
 use super::formula::Formula;
 use super::roles::{self, Role};
 use crate::bytes::Bytes;
+use crate::heap::Heap;
 use crate::read::carried::Carried;
 use crate::read::event::{Event, Listener, Member, Sign, Unread};
 use crate::read::xml::{Decoded, Handler, QualifiedName, References, Text};
@@ -270,5 +271,11 @@ impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Handler for Reading<'_, S> {
         } else if keyword.len() < b"ENTITY".len() {
             keyword.push(byte);
         }
+    }
+}
+
+impl Heap for Markup {
+    fn heap(&self) -> usize {
+        self.fields.heap() + self.values.iter().map(Heap::heap).sum::<usize>()
     }
 }

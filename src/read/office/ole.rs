@@ -3,6 +3,7 @@
 use super::location::{Location, narrow};
 use super::roles::Role;
 use crate::bytes::Bytes;
+use crate::heap::{Heap, holds};
 use crate::read::backlog::{Backlog, take_counted};
 use crate::read::carried::Carried;
 use crate::read::cursor::Cursor;
@@ -226,4 +227,12 @@ fn read_object_header(fields: &mut Cursor<'_>, listener: &mut dyn Listener) -> O
         Native::Other
     };
     Some((native, len.into(), header_len))
+}
+
+holds!(Package: backlog);
+
+impl Heap for Object {
+    fn heap(&self) -> usize {
+        self.backlog.heap() + if let Native::Package(package) = &self.native { package.heap() } else { 0 }
+    }
 }

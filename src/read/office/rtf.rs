@@ -6,6 +6,7 @@ use super::field::{Fields, INSTRUCTION};
 use super::ole::Object;
 use super::roles::Role;
 use crate::bytes::{Bytes, hex_digit};
+use crate::heap::holds;
 use crate::read::backlog::take_counted;
 use crate::read::event::{Listener, Sign, Unread};
 
@@ -239,3 +240,6 @@ impl Rtf {
 fn tell(sign: Option<Sign>, listener: &mut dyn Listener) {
     listener.sign_if_any(sign);
 }
+
+holds!(Rtf: fields, object);
+holds!(ObjectData: object);

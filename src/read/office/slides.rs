@@ -4,6 +4,7 @@
 //! looked for at every offset.
 
 use crate::bytes::Bytes;
+use crate::heap::holds;
 use crate::read::backlog::take_counted;
 use crate::read::cursor::Cursor;
 use crate::read::event::{Listener, Member, Sign, Unread};
@@ -92,3 +93,5 @@ impl Storage {
         header + data.len()
     }
 }
+
+holds!(Storage: inflater);

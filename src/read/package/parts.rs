@@ -3,6 +3,7 @@
 use super::names;
 use super::types::Types;
 use crate::bytes::Bytes;
+use crate::heap::{Heap, holds};
 use crate::read::carried::Carried;
 use crate::read::event::{Event, Listener, Member, Place, Sign, Unread};
 use crate::read::inflate::{HEAD, Inflater, Stop};
@@ -175,4 +176,17 @@ impl Part {
 /// A binary workbook's external link opens with `BrtBeginSupBook`: a type, a length and a kind (MS-XLSB 2.4.234).
 fn is_dde_link(head: &[u8]) -> bool {
     head.strip_prefix(b"\xE8\x02").is_some_and(|record| record.span(|b| b >= 0x80).1.after(1).starts_with(b"\x01\0"))
+}
+
+holds!(Parts: inflater, part);
+holds!(Part: name, plain_name, reader, types);
+
+impl Heap for Reader {
+    fn heap(&self) -> usize {
+        match self {
+            Self::Unchosen(start) => start.heap(),
+            Self::Xml(reader) => reader.heap(),
+            Self::Member | Self::None => 0,
+        }
+    }
 }

@@ -6,6 +6,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use super::names;
 use crate::bytes::Bytes;
+use crate::heap::holds;
 use crate::read::event::{Event, Listener, Place, Sign, Typing, Unread};
 use crate::read::office::markup::Statement;
 use crate::read::office::roles;
@@ -123,3 +124,6 @@ fn sign_in(part: &[u8], sign: Sign, listener: &mut dyn Listener) {
     listener.sign(sign);
     listener.hear(Event::At(Place::TOP));
 }
+
+holds!(Extension: name, default, sample);
+holds!(Types: extensions, charts, linkers);

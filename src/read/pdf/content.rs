@@ -3,6 +3,7 @@
 use super::filter::Sink;
 use super::forms::{Reading, Uses};
 use super::object_stream::ObjectStream;
+use crate::heap::{Heap, holds};
 use crate::read::carried::Carried;
 use crate::read::event::{Listener, Member};
 use crate::read::inflate::{HEAD, Inflater, Stop};
@@ -141,5 +142,18 @@ impl Handler for Scripts {
 
     fn declaration(&mut self, _: u8, _: bool) {
         self.has_declarations = true;
+    }
+}
+
+holds!(Shared: uses, spare_inflater);
+
+impl Heap for Content {
+    fn heap(&self) -> usize {
+        match self {
+            Self::Objects(objects) => objects.heap(),
+            Self::Unchosen(start) => start.heap(),
+            Self::Markup(document, _) => document.heap(),
+            Self::Member | Self::Other(_) => 0,
+        }
     }
 }

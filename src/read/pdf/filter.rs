@@ -6,6 +6,7 @@ use super::dictionary::Filter;
 use super::lexer::is_space;
 use super::word::Word;
 use crate::bytes::{Bytes, hex_digit};
+use crate::heap::{Heap, holds};
 use crate::read::inflate::{Inflater, Stop};
 
 /// The most that a stage takes or gives at once.
@@ -244,5 +245,20 @@ impl Predictor {
             self.method = None;
         }
         Ok(())
+    }
+}
+
+holds!(Filters: 0);
+
+impl Heap for Stage {
+    fn heap(&self) -> usize {
+        /// A table of 4,096 codes, and room for the longest.
+        const LZW: usize = 32 * 1024;
+        match self {
+            Self::Flate(inflater) => inflater.heap(),
+            Self::Lzw(_) => LZW,
+            Self::Predictor(predictor) => predictor.above.heap() + predictor.row.heap(),
+            Self::AsciiHex(_) | Self::Ascii85(..) | Self::RunLength(_) => 0,
+        }
     }
 }

@@ -3,6 +3,7 @@
 //! A stream does not say what it is for, and the reference that does may come before it or after.
 
 use super::parser::Seen;
+use crate::heap::holds;
 use crate::read::event::{Listener, Sign, Unread};
 
 const MAX_REFERENCES: usize = 2048;
@@ -124,3 +125,6 @@ impl Uses {
         }
     }
 }
+
+holds!(Numbers: bits);
+holds!(Uses: forms, attachments, packets, script_dictionaries, event_holders, passive, unread, not_markup, undecrypted);

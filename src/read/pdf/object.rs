@@ -10,6 +10,7 @@ use super::parser::Parser;
 use super::stream::{Decoder, Plan, Role};
 use super::vault::{Kept, Stored, Vault};
 use crate::bytes::Bytes;
+use crate::heap::{Heap, holds};
 use crate::read::backlog::{Backlog, take_counted};
 use crate::read::event::{Event, Listener};
 use crate::read::inflate::Stop;
@@ -216,6 +217,18 @@ impl Stream {
         match self.copy.take() {
             Some(data) => vault.keep(Kept { plan: self.plan.clone(), data, reading }),
             None => vault.settle(&self.plan, reading, self.is_decrypted, shared),
+        }
+    }
+}
+
+holds!(Document: shared, vault);
+holds!(Stream: backlog, decoder, copy);
+
+impl Heap for Object {
+    fn heap(&self) -> usize {
+        match self {
+            Self::Value { .. } => 0,
+            Self::Stream(stream) => stream.heap(),
         }
     }
 }

@@ -4,6 +4,7 @@ use super::forms::Uses;
 use super::lexer::{Lexer, Token};
 use super::parser::Parser;
 use crate::bytes::Bytes;
+use crate::heap::holds;
 use crate::read::backlog::take_counted;
 use crate::read::event::Listener;
 
@@ -105,3 +106,5 @@ impl ObjectStream {
         (self.lexer, self.parser) = Default::default();
     }
 }
+
+holds!(ObjectStream: index);

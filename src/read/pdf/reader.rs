@@ -3,6 +3,7 @@
 use super::header::{Header, Headers};
 use super::object::{Document, Object};
 use crate::bytes::Bytes;
+use crate::heap::{Heap, flat};
 use crate::read::event::{Listener, Unread};
 
 /// How many objects are followed at once.
@@ -61,5 +62,11 @@ impl Pdf {
         // This ends the last token.
         self.advance(b"\n", listener);
         self.open.drain(..).for_each(|mut object| object.finish(&mut self.document, listener));
+    }
+}
+
+impl Heap for Pdf {
+    fn heap(&self) -> usize {
+        flat(&self.found) + self.open.heap() + self.document.heap()
     }
 }

@@ -8,6 +8,7 @@ use super::header::Id;
 use super::object_stream::ObjectStream;
 use super::security::{Decryptor, Key};
 use super::word::Word;
+use crate::heap::holds;
 use crate::read::event::Listener;
 use crate::read::inflate::Stop;
 
@@ -121,3 +122,5 @@ impl Decoder {
         }
     }
 }
+
+holds!(Decoder: filters, content);

@@ -6,6 +6,7 @@ use super::forms::Reading;
 use super::security::Key;
 use super::stream::{Decoder, Plan, Role};
 use super::word::Word;
+use crate::heap::{Heap, flat, holds};
 use crate::read::event::{Listener, Sign, Unread};
 
 /// How many bytes are kept, and how many of them for streams that do not say what they are.
@@ -206,5 +207,14 @@ impl Lock {
         let (Self::Awaited(first) | Self::Open(first, _)) = self else { return false };
         let is_renumbered = is_known.is_some() && first.direct.is_none() && later.direct.is_none();
         first == later || (first.id == later.id && is_renumbered)
+    }
+}
+
+holds!(Kept: data);
+holds!(Vault: kept);
+
+impl Heap for Stored {
+    fn heap(&self) -> usize {
+        flat(&self.pieces) + self.pieces.iter().map(|piece| piece.len()).sum::<usize>()
     }
 }

@@ -5,6 +5,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use super::tokenizer::{Handler, Tokenizer};
 use crate::bytes::Bytes;
 use crate::charset::Transcoder;
+use crate::heap::holds;
 
 /// How the characters of a document are written.
 enum Writing {
@@ -83,3 +84,5 @@ impl Document {
         self.tokenizer.is_in_text()
     }
 }
+
+holds!(Document: transcoder);

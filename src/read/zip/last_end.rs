@@ -2,6 +2,7 @@
 
 use super::record::End;
 use crate::bytes::Bytes;
+use crate::heap::holds;
 use crate::read::backlog::Backlog;
 use crate::read::search::words;
 
@@ -83,3 +84,6 @@ fn ending(bytes: &[u8], offset: u64) -> Option<Ending> {
     let end = offset + End::LEN as u64 + u64::from(record.comment_len);
     Some(Ending { offset, end, sequel: bytes.after(End::LEN).to_vec() })
 }
+
+holds!(Ending: sequel);
+holds!(LastEnd: backlog, found);

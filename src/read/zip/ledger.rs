@@ -6,6 +6,7 @@
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 
 use super::record::{Central, End, Storage};
+use crate::heap::holds;
 use crate::read::event::Unread;
 
 /// 128 KiB of fingerprints.
@@ -95,3 +96,5 @@ impl Ledger {
         }
     }
 }
+
+holds!(Ledger: fingerprints);

@@ -5,6 +5,7 @@ use super::record::{
     self, CENTRAL, Central, DESCRIPTOR, Descriptor, END, END64, End, LOCAL, LOCATOR, Local, SPLIT_MARKER, Storage,
 };
 use crate::bytes::Bytes;
+use crate::heap::Heap;
 use crate::read::backlog::{Backlog, take_counted};
 use crate::read::event::{Event, Listener, Listing, Sign};
 use crate::read::search::{Search, words};
@@ -235,4 +236,10 @@ fn tell(name: &[u8], storage: Storage, listing: Listing, listener: &mut dyn List
 /// Consumes all but the last `held` bytes, in which something may start.
 fn all_but(held: usize, bytes: &[u8]) -> Option<usize> {
     bytes.len().checked_sub(held).filter(|&consumed| consumed > 0)
+}
+
+impl<E: Heap> Heap for Zip<E> {
+    fn heap(&self) -> usize {
+        self.backlog.heap() + self.parser.ledger.heap() + self.parser.entries.heap()
+    }
 }
