@@ -7,16 +7,23 @@ fn main() {}
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     use tonic_prost_build::{Config, configure};
 
-    println!("cargo::rerun-if-changed=proto");
-    let out = std::path::PathBuf::from(std::env::var("OUT_DIR")?);
-    let mut compiler = protox::Compiler::new(["proto"])?;
-    compiler.include_imports(true).include_source_info(true);
-    compiler.open_files(["mimewise/v1/mime_service.proto", "mimewise/v1/document_service.proto"])?;
-    std::fs::write(out.join("descriptors.bin"), compiler.encode_file_descriptor_set())?;
+    const ROOTS: [&str; 2] = ["proto", "src/protocols"];
+    const OWN: [&str; 2] = ["mimewise/v1/mime_service.proto", "mimewise/v1/document_service.proto"];
+    const OTHERS: [&str; 1] = ["grpc/health/v1/health.proto"];
 
+    for root in ROOTS {
+        println!("cargo::rerun-if-changed={root}");
+    }
+    let out = std::path::PathBuf::from(std::env::var("OUT_DIR")?);
+    let mut all = protox::Compiler::new(ROOTS)?;
+    all.include_imports(true).include_source_info(true).open_files(OWN.iter().chain(&OTHERS))?;
+    std::fs::write(out.join("descriptors.bin"), all.encode_file_descriptor_set())?;
+    configure().compile_fds(protox::compile(OTHERS, ROOTS)?)?;
+
+    let own = protox::compile(OWN, ROOTS)?;
     let mut config = Config::new();
     config.enable_type_names().bytes(["."]);
-    configure().build_server(false).compile_fds_with_config(compiler.file_descriptor_set(), config)?;
+    configure().build_server(false).compile_fds_with_config(own.clone(), config)?;
 
     // The servers are generated apart, because only they decode with the codec that enforces limits.
     std::fs::create_dir_all(out.join("server"))?;
@@ -25,6 +32,6 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .out_dir(out.join("server"))
         .extern_path(".mimewise.v1", "crate::proto")
         .codec_path("crate::server::grpc::codec::CountingCodec")
-        .compile_fds(compiler.file_descriptor_set())?;
+        .compile_fds(own)?;
     Ok(())
 }

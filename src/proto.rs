@@ -1,4 +1,4 @@
-//! The messages and clients of `mimewise.v1`.
+//! The messages and clients of `mimewise.v1`, and the other protocols that the server speaks.
 
 #![allow(clippy::pedantic, clippy::large_enum_variant, reason = "generated code")]
 
@@ -7,6 +7,10 @@ use std::sync::LazyLock;
 use prost_reflect::{DescriptorPool, MessageDescriptor};
 
 tonic::include_proto!("mimewise.v1");
+
+pub mod health {
+    tonic::include_proto!("grpc.health.v1");
+}
 
 pub const DESCRIPTORS: &[u8] = tonic::include_file_descriptor_set!("descriptors");
 

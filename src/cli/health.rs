@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use anyhow::Context;
-use tonic_health::pb::HealthCheckRequest;
-use tonic_health::pb::health_check_response::ServingStatus;
-use tonic_health::pb::health_client::HealthClient;
 
 use super::backend::{Tls, connect, reply};
 use super::exit::Exit;
 use super::output;
+use crate::proto::health::HealthCheckRequest;
+use crate::proto::health::health_check_response::ServingStatus;
+use crate::proto::health::health_client::HealthClient;
 use crate::server;
 
 #[derive(clap::Args)]

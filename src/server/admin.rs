@@ -1,26 +1,36 @@
 //! The metrics port: `/metrics`, and probes that work whatever the gRPC port's TLS.
 
+use std::collections::VecDeque;
 use std::convert::Infallible;
 use std::sync::Arc;
+use std::time::Duration;
 
 use http::{Response, StatusCode, header};
 use hyper::server::conn::http1;
-use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::rt::TokioIo;
+use tokio::task::JoinHandle;
 use tokio_util::sync::CancellationToken;
 
 use super::listener::Listener;
 use super::telemetry::Telemetry;
 
+const CONNECTIONS: usize = 64;
+/// Each connection serves one request, and has this long for it.
+const EXCHANGE: Duration = Duration::from_secs(10);
+
 pub async fn serve(listener: Listener, telemetry: Arc<Telemetry>, stopping: CancellationToken) {
+    let mut open = VecDeque::<JoinHandle<_>>::new();
     loop {
         let socket = TokioIo::new(listener.accept().await);
+        open.retain(|task| !task.is_finished());
+        // The oldest gives way, so that idle sockets cannot keep a probe out.
+        open.drain(..open.len().saturating_sub(CONNECTIONS - 1)).for_each(|task| task.abort());
         let (telemetry, stopping) = (Arc::clone(&telemetry), stopping.clone());
         let service = hyper::service::service_fn(move |request: http::Request<_>| {
             std::future::ready(Ok::<_, Infallible>(respond(request.uri().path(), &telemetry, stopping.is_cancelled())))
         });
-        tokio::spawn(
-            http1::Builder::new().timer(TokioTimer::new()).max_buf_size(16 * 1024).serve_connection(socket, service),
-        );
+        let served = http1::Builder::new().keep_alive(false).max_buf_size(16 * 1024).serve_connection(socket, service);
+        open.push_back(tokio::spawn(tokio::time::timeout(EXCHANGE, served)));
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::{FutureExt, StreamExt};
-use http::{HeaderMap, HeaderName, HeaderValue, Request, Response};
+use http::{HeaderMap, HeaderName, HeaderValue, Request, Response, StatusCode, header};
 use http_body::Frame;
 use http_body_util::{BodyStream, StreamBody};
 use tokio::sync::Semaphore;
@@ -16,9 +16,9 @@ use super::budget::Budget;
 use super::call::{Call, metered, send_reply};
 use super::connection::Connection;
 use super::grpc::{Routes, panicked};
-use super::methods::{Method, Service, UNKNOWN};
+use super::methods::{Method, UNKNOWN};
 use super::settings::Limits;
-use super::telemetry::Telemetry;
+use super::telemetry::{Identity, Telemetry};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
@@ -31,31 +31,36 @@ pub struct Gateway {
 }
 
 impl Gateway {
-    pub fn new(limits: Limits, routes: Routes, telemetry: Arc<Telemetry>) -> Self {
+    pub fn new(limits: Limits, routes: Routes, telemetry: Arc<Telemetry>) -> anyhow::Result<Self> {
         let budget = Arc::new(Budget::new(limits.max_buffered_bytes));
-        Self {
-            limits,
-            routes,
-            telemetry,
-            budget,
-            places: Arc::new(Semaphore::new(limits.max_concurrent_calls as usize)),
-        }
+        let observed = Arc::clone(&budget);
+        telemetry.metrics.observe("mimewise_buffered_bytes", "Memory charged to calls.", move || observed.held())?;
+        let places = Arc::new(Semaphore::new(limits.max_concurrent_calls as usize));
+        Ok(Self { limits, routes, telemetry, budget, places })
     }
 
-    pub async fn handle(&self, request: Request<Body>, connection: &Connection) -> Response<Body> {
-        let _under_way = connection.calls.token();
+    pub async fn handle(&self, request: Request<Body>, connection: &Arc<Connection>) -> Response<Body> {
+        let _under_way = connection.start_call();
+        if let Some(refusal) = refuse_unless_grpc(&request) {
+            return refusal;
+        }
         let (index, method) = Method::find(request.uri().path()).unzip();
         let method = method.unwrap_or(&UNKNOWN);
         let record = self.telemetry.metrics.start_call(index);
-        let mut id = request_id(request.headers());
+        let traces = self.telemetry.traces.as_ref().filter(|_| method.service.is_own());
+        let identity = Identity {
+            request_id: request_id(request.headers()),
+            span: traces.map(|traces| traces.start(method, request.headers())),
+        };
         let deadline = deadline(request.headers());
         let mut response = {
-            let work = std::pin::pin!(self.dispatch(request, method, &id, connection));
+            let work = std::pin::pin!(self.dispatch(request, method, &identity, connection));
             supervise(work, deadline).await.unwrap_or_else(Status::into_http)
         };
         let status = response.extensions().get::<Status>();
-        self.telemetry.log_call(&id, method, status);
+        self.telemetry.end_call(&identity, method, status);
         record.end(status.map_or(Code::Ok, Status::code));
+        let mut id = identity.request_id;
         // That keeps a value that is never repeated out of the connection's header table.
         id.set_sensitive(true);
         response.headers_mut().insert(REQUEST_ID, id);
@@ -64,12 +69,12 @@ impl Gateway {
 
     async fn dispatch(
         &self,
-        mut request: Request<Body>,
+        request: Request<Body>,
         method: &'static Method,
-        id: &HeaderValue,
-        connection: &Connection,
+        identity: &Identity,
+        connection: &Arc<Connection>,
     ) -> Result<Response<Body>, Status> {
-        if !matches!(method.service, Service::Mime | Service::Document) {
+        if !method.service.is_own() {
             let response = self.routes.call(method.service, request).await;
             return Ok(response.map(|body| until_closing(body, connection)));
         }
@@ -77,12 +82,27 @@ impl Gateway {
             let limit = self.limits.max_concurrent_calls;
             Status::resource_exhausted(format!("{limit} calls are under way (--max-concurrent-calls); retry later"))
         })?;
-        let call = Arc::new(Call::new(id.clone(), self.limits, Arc::clone(&self.budget), place));
-        request.extensions_mut().insert(Arc::clone(&call));
-        let request = request.map(|body| metered(body, Arc::clone(&call), method));
-        let (head, body) = self.routes.call(method.service, request).await.into_parts();
-        Ok(Response::from_parts(head, send_reply(body, call, &connection.calls).await?))
+        let budget = Arc::clone(&self.budget);
+        let call = Arc::new(Call::new(identity.clone(), self.limits, Arc::clone(connection), budget, place));
+        let (head, body) = self.routes.call(method.service, metered(request, &call, method)?).await.into_parts();
+        Ok(Response::from_parts(head, send_reply(body, call).await?))
     }
+}
+
+/// A gRPC error has the HTTP status 200, which any other client would take for success.
+fn refuse_unless_grpc(request: &Request<Body>) -> Option<Response<Body>> {
+    let content_type = request.headers().get(header::CONTENT_TYPE).map_or(&[][..], HeaderValue::as_bytes);
+    let is_grpc = matches!(content_type.strip_prefix(b"application/grpc"), Some([] | [b'+' | b';', ..]));
+    let status = match (is_grpc, request.method()) {
+        (true, &http::Method::POST) => return None,
+        (true, _) => StatusCode::METHOD_NOT_ALLOWED,
+        (false, _) => StatusCode::UNSUPPORTED_MEDIA_TYPE,
+    };
+    let mut response = Response::new(Body::new("This port takes gRPC: a POST of application/grpc.\n".to_owned()));
+    *response.status_mut() = status;
+    response.headers_mut().insert(header::CONTENT_TYPE, HeaderValue::from_static("text/plain; charset=utf-8"));
+    response.headers_mut().insert(header::ALLOW, HeaderValue::from_static("POST"));
+    Some(response)
 }
 
 /// Stops `work` at its deadline, and keeps a panic in it from reaching any other call.

@@ -6,8 +6,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{fmt, io};
 
-use tokio::net::{TcpListener, TcpStream, UnixListener, UnixStream};
+use tokio::net::{TcpListener, TcpSocket, TcpStream, UnixListener, UnixStream};
 use tokio_util::either::Either;
+
+/// How many connections may wait to be accepted, where the system allows that many.
+const BACKLOG: u32 = 4096;
 
 pub type Socket = Either<TcpStream, UnixStream>;
 
@@ -55,7 +58,10 @@ impl Listener {
     async fn try_bind(address: &Address) -> io::Result<Self> {
         Ok(match address {
             Address::Tcp(address) => {
-                let socket = TcpListener::bind(address).await?;
+                let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+                socket.set_reuseaddr(true)?;
+                socket.bind(*address)?;
+                let socket = socket.listen(BACKLOG)?;
                 Self { address: Address::Tcp(socket.local_addr()?), socket: Either::Left(socket) }
             }
             Address::Unix(path) => {

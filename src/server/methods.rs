@@ -1,7 +1,5 @@
 //! The methods that the server has, and the memory that a call of each needs.
 
-use super::budget::STREAM_WINDOW;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Service {
     Mime,
@@ -31,18 +29,16 @@ pub struct Method {
 }
 
 const KIB: u64 = 1024;
-/// What a classifier holds whatever it reads.
-const CLASSIFIER: u64 = 64 * KIB;
-/// The most that it keeps besides of a document that has passed, such as a compound file's sectors.
-const KEPT: u64 = 448 * KIB;
+/// A stream's task, and a margin for its classifier, which is charged as it grows.
+const STREAM: u64 = 32 * KIB;
 
 const fn method(service: Service, name: &'static str, shape: Shape, per_byte: u64, fixed: u64) -> Method {
     Method { service, name, shape, per_byte, fixed }
 }
 
-pub static METHODS: [Method; 15] = [
+pub static METHODS: [Method; 16] = [
     method(Service::Mime, "Sniff", Shape::Unary, 1, 8 * KIB),
-    method(Service::Mime, "SniffStream", Shape::ClientStream, 2, CLASSIFIER),
+    method(Service::Mime, "SniffStream", Shape::ClientStream, 1, STREAM),
     method(Service::Mime, "SniffBatch", Shape::Unary, 2, 512 * KIB),
     method(Service::Mime, "ParseMimeType", Shape::Unary, 16, KIB),
     method(Service::Mime, "ClassifyScript", Shape::Unary, 2, KIB),
@@ -51,8 +47,9 @@ pub static METHODS: [Method; 15] = [
     method(Service::Document, "DecodeText", Shape::Unary, 16, KIB),
     method(Service::Document, "FindLinks", Shape::Unary, 32, KIB),
     method(Service::Document, "SniffDataUrl", Shape::Unary, 4, 8 * KIB),
-    method(Service::Document, "SniffMultipart", Shape::ClientStream, 2, CLASSIFIER + 512 * KIB),
+    method(Service::Document, "SniffMultipart", Shape::ClientStream, 1, STREAM),
     method(Service::Health, "Check", Shape::Unary, 0, 0),
+    method(Service::Health, "List", Shape::Unary, 0, 0),
     method(Service::Health, "Watch", Shape::ServerStream, 0, 0),
     method(Service::Reflection, "ServerReflectionInfo", Shape::BidiStream, 0, 0),
     method(Service::ReflectionAlpha, "ServerReflectionInfo", Shape::BidiStream, 0, 0),
@@ -68,16 +65,18 @@ impl Method {
         METHODS.iter().enumerate().find(|(_, method)| method.name == name && method.service.name() == service)
     }
 
-    /// The bytes to reserve for a message of `len` bytes that follows `earlier` ones in its call.
-    pub fn memory(&self, len: u64, earlier: u64) -> u64 {
-        // The client of a long upload keeps its window full whenever the server lags.
-        let window = if earlier >= CLASSIFIER { STREAM_WINDOW.into() } else { 0 };
-        let kept = if self.shape == Shape::ClientStream { earlier.min(KEPT) } else { 0 };
-        len * self.per_byte + self.fixed + window + kept
+    /// The bytes to reserve for a message of `len` bytes.
+    pub fn memory(&self, len: u64) -> u64 {
+        len * self.per_byte + self.fixed
     }
 }
 
 impl Service {
+    /// Whether it is the product's own, and so under the limits and traced.
+    pub fn is_own(self) -> bool {
+        matches!(self, Self::Mime | Self::Document)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Mime => "mimewise.v1.MimeService",

@@ -6,7 +6,8 @@ use std::time::Instant;
 
 use prometheus::core::Collector;
 use prometheus::{
-    Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec, Opts, Registry,
+    Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec, Opts, PullingGauge,
+    Registry,
 };
 use tonic::Code;
 
@@ -115,6 +116,17 @@ impl Metrics {
             handled,
             registry,
         })
+    }
+
+    /// Adds a gauge whose value is asked for at each scrape.
+    #[expect(clippy::cast_precision_loss, reason = "Prometheus has no other kind of number")]
+    pub fn observe(
+        &self,
+        name: &str,
+        help: &str,
+        value: impl Fn() -> u64 + Send + Sync + 'static,
+    ) -> prometheus::Result<()> {
+        self.registry.register(Box::new(PullingGauge::new(name, help, Box::new(move || value() as f64))?))
     }
 
     pub fn render(&self) -> prometheus::Result<String> {

@@ -8,50 +8,54 @@ use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tonic::body::Body;
-use tonic_health::ServingStatus;
-use tonic_health::server::HealthReporter;
 use tower::util::BoxCloneService;
 
 use super::connection::Connection;
 use super::gateway::Gateway;
 use super::grpc::Routes;
 use super::listener::{Address, Listener};
-use super::methods::Service;
 use super::settings::{Limits, Settings};
 use super::telemetry::Telemetry;
-use super::{admin, tls, transport};
+use super::traces::Traces;
+use super::{admin, descriptors, tls, transport};
 
 /// Serves until SIGTERM or SIGINT, and then until the calls under way are done.
 pub async fn serve(settings: Settings, catalog: Catalog) -> anyhow::Result<()> {
     let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let max_connections = descriptors::make_room(settings.max_connections);
     let tls = tls::watch(&settings)?;
     let listener = Listener::bind(&settings.listen).await?;
     let admin = Listener::bind(&Address::Tcp(settings.metrics_listen)).await?;
 
-    let (telemetry, health) = (Arc::new(Telemetry::new()?), HealthReporter::new());
+    // A cluster may set these variables for every pod, so ones that do not suit must not stop the service.
+    let (traces, trace_error) = Traces::from_environment().map_or_else(|error| (None, Some(error)), |it| (it, None));
+    let telemetry = Arc::new(Telemetry::new(traces)?);
+    let (stopping, exiting) = (CancellationToken::new(), CancellationToken::new());
     let formats = catalog.formats().count();
-    let routes = Routes::new(catalog, Arc::clone(&telemetry), health.clone())?;
-    let gateway = Arc::new(Gateway::new(settings.limits, routes, Arc::clone(&telemetry)));
-    report_health(&health, ServingStatus::Serving).await;
-    let version = env!("CARGO_PKG_VERSION");
-    let (listen, metrics) = (&listener.address, &admin.address);
-    tracing::info!(%listen, %metrics, tls = tls.is_some(), formats, version, "serving");
-    let (stopping, closing) = (CancellationToken::new(), CancellationToken::new());
-    tokio::spawn(admin::serve(admin, telemetry, stopping.clone()));
-
+    let routes = Routes::new(catalog, Arc::clone(&telemetry), stopping.clone())?;
+    let gateway = Arc::new(Gateway::new(settings.limits, routes, Arc::clone(&telemetry))?);
     let connections = TaskTracker::new();
+    let observed = connections.clone();
+    telemetry.metrics.observe("mimewise_connections", "Open connections.", move || observed.len() as u64)?;
+
+    let (listen, metrics, version) = (&listener.address, &admin.address, env!("CARGO_PKG_VERSION"));
+    let traces = telemetry.traces.is_some();
+    tracing::info!(%listen, %metrics, tls = tls.is_some(), traces, max_connections, formats, version, "serving");
+    if let Some(error) = trace_error {
+        tracing::error!(error = format!("{error:#}"), "traces are off");
+    }
+    tokio::spawn(admin::serve(admin, Arc::clone(&telemetry), stopping.clone()));
+
     let accept = async {
         loop {
             let socket = listener.accept().await;
-            let connection = Connection { closing: closing.child_token(), calls: TaskTracker::new() };
+            if connections.len() >= max_connections as usize {
+                telemetry.log_turned_away(max_connections);
+                continue;
+            }
+            let (connection, gateway) = (Arc::new(Connection::new(&exiting)), Arc::clone(&gateway));
             let tls = tls.as_ref().map(|current| current.borrow().clone());
-            connections.spawn(transport::serve(
-                connection,
-                socket,
-                tls,
-                Arc::clone(&gateway),
-                settings.max_connection_age,
-            ));
+            connections.spawn(transport::serve(connection, socket, tls, gateway, settings.max_connection_age));
         }
     };
     let stop = async {
@@ -61,7 +65,6 @@ pub async fn serve(settings: Settings, catalog: Catalog) -> anyhow::Result<()> {
         }
         tracing::info!("shutting down");
         stopping.cancel();
-        report_health(&health, ServingStatus::NotServing).await;
         tokio::time::sleep(settings.shutdown_delay).await;
     };
     tokio::select! {
@@ -70,29 +73,26 @@ pub async fn serve(settings: Settings, catalog: Catalog) -> anyhow::Result<()> {
     }
 
     drop(listener);
-    closing.cancel();
+    exiting.cancel();
     connections.close();
     if tokio::time::timeout(settings.drain_timeout, connections.wait()).await.is_err() {
         tracing::warn!(connections = connections.len(), "calls were cut off at --drain-timeout");
     }
-    Ok(())
-}
-
-async fn report_health(health: &HealthReporter, status: ServingStatus) {
-    for service in ["", Service::Mime.name(), Service::Document.name()] {
-        health.set_service_status(service, status).await;
+    if let Some(traces) = &telemetry.traces {
+        traces.flush().await;
     }
+    Ok(())
 }
 
 /// The services as a client's transport, for the command line's calls without a server.
 pub fn in_process(
     catalog: Catalog,
 ) -> anyhow::Result<BoxCloneService<http::Request<Body>, http::Response<Body>, Infallible>> {
-    let telemetry = Arc::new(Telemetry::new()?);
-    let routes = Routes::new(catalog, Arc::clone(&telemetry), HealthReporter::new())?;
-    let gateway = Arc::new(Gateway::new(Limits::IN_PROCESS, routes, telemetry));
+    let telemetry = Arc::new(Telemetry::new(None)?);
+    let routes = Routes::new(catalog, Arc::clone(&telemetry), CancellationToken::new())?;
+    let gateway = Arc::new(Gateway::new(Limits::IN_PROCESS, routes, telemetry)?);
     Ok(BoxCloneService::new(tower::service_fn(move |request| {
         let gateway = Arc::clone(&gateway);
-        async move { Ok(gateway.handle(request, &Connection::default()).await) }
+        async move { Ok(gateway.handle(request, &Arc::default()).await) }
     })))
 }

@@ -44,6 +44,11 @@ pub struct Settings {
     #[arg(value_parser = duration, value_name = "DURATION")]
     pub max_connection_age: Duration,
 
+    /// The most connections at once; a further one is closed
+    #[arg(long, env = "MIMEWISE_MAX_CONNECTIONS", default_value_t = 10_000, value_name = "COUNT")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..), help_heading = "Limits")]
+    pub max_connections: u32,
+
     #[command(flatten)]
     pub limits: Limits,
 }
@@ -51,7 +56,7 @@ pub struct Settings {
 #[derive(Clone, Copy, Debug, clap::Args)]
 #[command(next_help_heading = "Limits")]
 pub struct Limits {
-    /// The largest request message
+    /// The most content in one request message, after decompression
     #[arg(long, env = "MIMEWISE_MAX_MESSAGE_BYTES", default_value = "16MiB")]
     #[arg(value_parser = size, value_name = "SIZE")]
     pub max_message_bytes: u64,

@@ -1,4 +1,4 @@
-//! What is counted and logged for each call and each answer. Content and file names never are.
+//! What is counted, logged and traced for each call and each answer. Content and file names never are.
 
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -9,19 +9,40 @@ use tonic::{Code, Status};
 
 use super::methods::Method;
 use super::metrics::{Metrics, OTHER};
+use super::traces::{Span, Traces};
 
 pub struct Telemetry {
     pub metrics: Metrics,
+    pub traces: Option<Traces>,
     high_risk: RateLimit,
     failures: RateLimit,
+    turned_away: RateLimit,
+}
+
+/// What leads from a log line back to a call.
+#[derive(Clone)]
+pub struct Identity {
+    pub request_id: HeaderValue,
+    pub span: Option<Span>,
+}
+
+impl Identity {
+    fn request_id(&self) -> &str {
+        self.request_id.to_str().unwrap_or_default()
+    }
+
+    fn trace_id(&self) -> Option<impl tracing::Value> {
+        self.span.as_ref().map(|span| tracing::field::display(span.trace_id()))
+    }
 }
 
 impl Telemetry {
-    pub fn new() -> anyhow::Result<Self> {
-        Ok(Self { metrics: Metrics::new()?, high_risk: RateLimit::default(), failures: RateLimit::default() })
+    pub fn new(traces: Option<Traces>) -> anyhow::Result<Self> {
+        let (high_risk, failures, turned_away) = Default::default();
+        Ok(Self { metrics: Metrics::new()?, traces, high_risk, failures, turned_away })
     }
 
-    pub fn record(&self, answer: &Classification, catalog: &Catalog, id: &HeaderValue) {
+    pub fn record(&self, answer: &Classification, catalog: &Catalog, call: &Identity) {
         let (verdict, detected) = (&answer.verdict, answer.detected.format.essence());
         let declared =
             || answer.declared.as_ref().and_then(|mime| catalog.find(mime.essence())).map_or(OTHER, Format::essence);
@@ -29,13 +50,16 @@ impl Telemetry {
         if verdict.mismatch() {
             self.metrics.count_mismatch(declared(), detected, verdict.risk.into());
         }
+        if let Some(span) = &call.span {
+            span.record(answer, if answer.declared.is_some() { declared() } else { "" });
+        }
         if verdict.risk == Risk::High
             && let Some(suppressed) = self.high_risk.admit()
         {
-            let (request_id, declared) = (id.to_str().unwrap_or_default(), declared());
             tracing::warn!(
-                request_id,
-                declared,
+                request_id = call.request_id(),
+                trace_id = call.trace_id(),
+                declared = declared(),
                 detected,
                 risk = "high",
                 size = answer.size,
@@ -47,13 +71,20 @@ impl Telemetry {
     }
 
     /// `failure` is the call's status, unless that is OK.
-    pub fn log_call(&self, id: &HeaderValue, method: &Method, failure: Option<&Status>) {
-        let (request_id, method) = (id.to_str().unwrap_or_default(), method.name);
+    pub fn end_call(&self, call: &Identity, method: &Method, failure: Option<&Status>) {
+        let (request_id, method) = (call.request_id(), method.name);
         let (code, error) = failure.map_or((Code::Ok, ""), |status| (status.code(), status.message()));
+        call.span.iter().for_each(|span| span.set_code(code));
         if let Some(suppressed) = failure.and_then(|_| self.failures.admit()) {
-            tracing::info!(request_id, method, ?code, error, suppressed, "call failed");
+            tracing::info!(request_id, trace_id = call.trace_id(), method, ?code, error, suppressed, "call failed");
         } else {
-            tracing::debug!(request_id, method, ?code, "call ended");
+            tracing::debug!(request_id, trace_id = call.trace_id(), method, ?code, "call ended");
+        }
+    }
+
+    pub fn log_turned_away(&self, limit: u32) {
+        if let Some(suppressed) = self.turned_away.admit() {
+            tracing::warn!(limit, suppressed, "closed a connection past --max-connections");
         }
     }
 }

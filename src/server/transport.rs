@@ -1,7 +1,7 @@
-//! One HTTP/2 connection, from its handshake to its GOAWAY.
+//! One HTTP/2 connection, from its handshake to its close.
 //!
-//! tonic's own server is not used, because it cannot both send GOAWAY at a connection's age and
-//! let the uploads under way finish.
+//! tonic's own server can send GOAWAY and let uploads finish, but it has no say in what happens to a
+//! socket before the first request and after the last, and its TLS files are fixed. So hyper is used directly.
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -10,8 +10,8 @@ use std::time::Duration;
 use hyper::body::Incoming;
 use hyper::server::conn::http2;
 use hyper_util::rt::{TokioIo, TokioTimer};
-use tokio::io::{AsyncRead, AsyncWrite};
-use tokio::time::{sleep, timeout};
+use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
+use tokio::time::sleep;
 use tokio_rustls::TlsAcceptor;
 use tonic::body::Body;
 
@@ -20,35 +20,75 @@ use super::connection::Connection;
 use super::executor::Executor;
 use super::gateway::Gateway;
 use super::listener::Socket;
-use super::unvectored::Unvectored;
+use super::wire::Wire;
 
-const HANDSHAKE: Duration = Duration::from_secs(10);
+/// How long a client has for the TLS handshake, the preface and the head of its first request.
+const FIRST_REQUEST: Duration = Duration::from_secs(10);
 const KEEP_ALIVE: Duration = Duration::from_mins(2);
 /// A frame holds a 64 KiB chunk with room to spare.
 const FRAME: u32 = 128 * 1024;
 
-/// Serves until the client leaves, or after `max_age` or `closing`, until its calls are done.
+/// Serves until the client leaves, or once the connection is closing, until the client has every reply.
 pub async fn serve(
-    connection: Connection,
+    connection: Arc<Connection>,
     socket: Socket,
     tls: Option<TlsAcceptor>,
     gateway: Arc<Gateway>,
     max_age: Duration,
 ) {
-    let Some(tls) = tls else { return serve_http(connection, socket, gateway, max_age).await };
-    match connection.closing.run_until_cancelled(timeout(HANDSHAKE, tls.accept(socket))).await {
-        Some(Ok(Ok(stream))) => serve_http(connection, stream, gateway, max_age).await,
-        Some(Ok(Err(error))) => tracing::debug!(%error, "TLS handshake failed"),
-        Some(Err(_)) | None => {}
+    let served = async {
+        let Some(tls) = tls else { return serve_http(&connection, socket, gateway).await };
+        match connection.closing.run_until_cancelled(tls.accept(socket)).await {
+            Some(Ok(stream)) => Box::pin(serve_http(&connection, stream, gateway)).await,
+            Some(Err(error)) => tracing::debug!(%error, "TLS handshake failed"),
+            None => {}
+        }
+    };
+    let given_up = async {
+        connection.closing.run_until_cancelled(come_of_age(&connection, max_age)).await;
+        connection.closing.cancel();
+        connection.is_forsaken().await;
+    };
+    tokio::select! {
+        biased;
+        () = served => {}
+        () = given_up => {}
+    }
+}
+
+/// Completes when the connection is too old, or has gone unused from the start.
+async fn come_of_age(connection: &Connection, max_age: Duration) {
+    let unused = async {
+        sleep(FIRST_REQUEST).await;
+        if connection.was_called() {
+            std::future::pending::<()>().await;
+        }
+    };
+    tokio::select! {
+        () = unused => {}
+        // The jitter keeps clients that connected together from reconnecting together.
+        () = sleep(max_age.mul_f64(0.9 + 0.2 * fastrand::f64())), if !max_age.is_zero() => {}
     }
 }
 
 async fn serve_http(
-    connection: Connection,
-    io: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+    connection: &Arc<Connection>,
+    mut io: impl AsyncRead + AsyncWrite + Unpin + Send,
     gateway: Arc<Gateway>,
-    max_age: Duration,
 ) {
+    if exchange(connection, &mut io, gateway).await.is_ok() {
+        // A socket that is closed answers the client's next frame with a reset, which destroys what it has yet to read.
+        let _ = io.shutdown().await;
+        let _ = tokio::io::copy(&mut io, &mut tokio::io::sink()).await;
+    }
+}
+
+/// Speaks HTTP/2 until either side has said all that it will.
+async fn exchange(
+    connection: &Arc<Connection>,
+    io: impl AsyncRead + AsyncWrite + Unpin + Send,
+    gateway: Arc<Gateway>,
+) -> hyper::Result<()> {
     let (executor, start_calls) = Executor::new();
     let mut builder = http2::Builder::new(executor);
     builder
@@ -62,30 +102,26 @@ async fn serve_http(
         // A call past the limit is told why, and health checks still get through.
         .max_concurrent_streams(gateway.limits.max_concurrent_calls.saturating_add(256))
         .max_pending_accept_reset_streams(1024);
-    let shared = Arc::new(connection.clone());
+    let shared = Arc::clone(connection);
     let service = hyper::service::service_fn(move |request: http::Request<Incoming>| {
         let (gateway, connection) = (Arc::clone(&gateway), Arc::clone(&shared));
         // hyper moves the future several times, which costs less for a pointer.
         Box::pin(async move { Ok::<_, Infallible>(gateway.handle(request.map(Body::new), &connection).await) })
     });
-    let mut served = std::pin::pin!(builder.serve_connection(TokioIo::new(Unvectored(io)), service));
-    // The jitter keeps clients that connected together from reconnecting together.
-    let age = sleep(max_age.mul_f64(0.9 + 0.2 * fastrand::f64()));
+    let wire = TokioIo::new(Wire::new(io, Arc::clone(connection)));
+    let mut served = std::pin::pin!(builder.serve_connection(wire, service));
     let lifetime = async {
         tokio::select! {
-            _ = served.as_mut() => return,
-            () = age, if !max_age.is_zero() => connection.closing.cancel(),
+            biased;
+            outcome = served.as_mut() => return outcome,
             () = connection.closing.cancelled() => {}
         }
         served.as_mut().graceful_shutdown();
-        tokio::select! {
-            _ = served => {}
-            () = connection.stays_idle() => {}
-        }
+        served.await
     };
     tokio::select! {
         biased;
-        () = start_calls => {}
-        () = lifetime => {}
+        () = start_calls => Ok(()),
+        outcome = lifetime => outcome,
     }
 }

@@ -1,11 +1,12 @@
 //! Starts the binary, and makes requests for it.
 
 use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Child, Command, ExitStatus, Output, Stdio};
+use std::process::{Child, ChildStderr, Command, ExitStatus, Output, Stdio};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use bytes::Bytes;
+use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
@@ -72,20 +73,22 @@ pub struct Server {
 
 impl Server {
     pub fn start(flags: &[&str]) -> Self {
-        let mut command = mimewise(&[&["serve", "--log-format=json"], flags].concat());
-        let mut child = command
-            .env("MIMEWISE_LISTEN", "127.0.0.1:0")
-            .env("MIMEWISE_METRICS_LISTEN", "127.0.0.1:0")
-            .spawn()
-            .unwrap();
-        let lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
-        let mut lines = lines.map(|line| serde_json::from_str::<Value>(&line).unwrap_or_else(|_| panic!("{line}")));
-        let first = lines.next().unwrap();
-        let logs = Arc::<Mutex<Vec<Value>>>::default();
-        let sink = Arc::clone(&logs);
+        let (server, pipe) = Self::with_log_pipe(&mut mimewise(&[&["serve"], flags].concat()));
+        let sink = Arc::clone(&server.logs);
+        let lines = pipe.lines().map(|line| serde_json::from_str::<Value>(&line.unwrap()).unwrap());
         std::thread::spawn(move || lines.for_each(|line| sink.lock().unwrap().push(line)));
+        server
+    }
+
+    /// Runs a command that serves. Only the first line of its log has been read.
+    pub fn with_log_pipe(command: &mut Command) -> (Self, BufReader<ChildStderr>) {
+        command.envs([("MIMEWISE_LISTEN", "127.0.0.1:0"), ("MIMEWISE_METRICS_LISTEN", "127.0.0.1:0")]);
+        let mut child = command.env("MIMEWISE_LOG_FORMAT", "json").stderr(Stdio::piped()).spawn().unwrap();
+        let (mut pipe, mut line) = (BufReader::new(child.stderr.take().unwrap()), String::new());
+        pipe.read_line(&mut line).unwrap();
+        let first: Value = serde_json::from_str(&line).unwrap_or_else(|_| panic!("{line}"));
         let [address, metrics_address] = ["listen", "metrics"].map(|key| first[key].as_str().unwrap().to_owned());
-        Self { child, address, metrics_address, logs }
+        (Self { child, address, metrics_address, logs: Arc::default() }, pipe)
     }
 
     pub async fn channel(&self) -> Channel {
@@ -131,8 +134,11 @@ impl Server {
     }
 
     pub fn terminate(&self) {
-        rustix::process::kill_process(rustix::process::Pid::from_child(&self.child), rustix::process::Signal::TERM)
-            .unwrap();
+        self.signal(Signal::TERM);
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        kill_process(Pid::from_child(&self.child), signal).unwrap();
     }
 
     pub async fn exit_status(&mut self) -> ExitStatus {

@@ -2,10 +2,10 @@
 
 use tokio::net::{TcpListener, TcpStream};
 use tonic::transport::Endpoint;
-use tonic_health::pb::health_check_response::ServingStatus;
-use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 
 use crate::harness::{PNG, Server, Upload, chunk, eventually, mimewise, run, sniff};
+use crate::proto::health::health_check_response::ServingStatus;
+use crate::proto::health::{HealthCheckRequest, HealthListRequest, health_client::HealthClient};
 use crate::proto::mime_service_client::MimeServiceClient;
 
 #[test]
@@ -35,6 +35,20 @@ async fn after_sigterm_it_is_not_ready_but_serves_through_the_delay() {
     assert_eq!(health.message().await.unwrap().unwrap().status(), ServingStatus::NotServing);
     assert!(server.get("/readyz").contains("503") && server.get("/healthz").contains("200 OK"));
     server.mime().await.sniff(sniff(PNG, "")).await.unwrap();
+}
+
+#[tokio::test]
+async fn health_lists_its_services_and_keeps_watching_one_that_it_does_not_know() {
+    let server = Server::start(&[]);
+    let mut client = HealthClient::new(server.channel().await);
+    let statuses = client.list(HealthListRequest {}).await.unwrap().into_inner().statuses;
+    assert_eq!((statuses.len(), statuses["mimewise.v1.MimeService"].status()), (3, ServingStatus::Serving));
+    let unknown = HealthCheckRequest { service: "other".into() };
+    assert_eq!(client.check(unknown.clone()).await.unwrap_err().code(), tonic::Code::NotFound);
+    let mut changes = client.watch(unknown).await.unwrap().into_inner();
+    assert_eq!(changes.message().await.unwrap().unwrap().status(), ServingStatus::ServiceUnknown);
+    server.terminate();
+    assert_eq!(changes.message().await.unwrap_err().code(), tonic::Code::Unavailable);
 }
 
 #[tokio::test]

@@ -1,14 +1,9 @@
 //! Each limit, with its status and the flag that its message names.
 
-use bytes::Bytes;
-use futures_util::StreamExt;
 use tonic::Code::{DeadlineExceeded, ResourceExhausted};
-use tonic::body::Body;
-use tonic::transport::Channel;
-use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
-use tower::ServiceExt;
 
 use crate::harness::{PNG, Server, Upload, assert_status, chunk, eventually, sniff};
+use crate::proto::health::{HealthCheckRequest, health_client::HealthClient};
 use crate::proto::mime_service_client::MimeServiceClient;
 use crate::proto::{self, SniffRequest};
 
@@ -70,37 +65,12 @@ async fn an_idle_stream_is_ended() {
     assert_status(upload.reply.await.unwrap(), DeadlineExceeded, "--stream-idle-timeout");
 }
 
-/// Announces a message of `len` bytes, and never sends it.
-async fn stall(channel: Channel, len: u32) -> Result<(), tonic::Status> {
-    let prefix = http_body::Frame::data(Bytes::from([&[0][..], &len.to_be_bytes()].concat()));
-    let frames = futures_util::stream::iter([Ok::<_, tonic::Status>(prefix)]).chain(futures_util::stream::pending());
-    let request = http::Request::post("/mimewise.v1.MimeService/Sniff").header("content-type", "application/grpc");
-    let response =
-        channel.oneshot(request.body(Body::new(http_body_util::StreamBody::new(frames))).unwrap()).await.unwrap();
-    Err(tonic::Status::from_header_map(response.headers()).unwrap())
-}
-
 #[tokio::test]
-async fn stalled_clients_give_up_the_memory_budget_and_starve_no_call_on_their_connection() {
-    let server = Server::start(&["--max-buffered-bytes=8MiB", "--stream-idle-timeout=1h"]);
-    let channel = server.channel().await;
-    let stalled: Vec<_> = (0..8).map(|_| tokio::spawn(stall(channel.clone(), 3 << 20))).collect();
-    eventually("the calls started", || server.metric(&["grpc_server_started_total"]) == 8).await;
-    let mut client = MimeServiceClient::new(channel);
-    client.sniff(sniff(PNG, "")).await.unwrap();
-    client.sniff(sniff([PNG, &vec![0; 3 << 20]].concat(), "")).await.unwrap();
-    assert_status(
-        futures_util::future::select_all(stalled).await.0.unwrap(),
-        ResourceExhausted,
-        "--max-buffered-bytes",
-    );
-    assert_status(client.sniff(sniff(vec![0; 9 << 20], "")).await, ResourceExhausted, "--max-buffered-bytes");
-}
-
-#[tokio::test(flavor = "multi_thread")]
-async fn calls_that_together_exceed_the_memory_budget_wait_their_turn() {
-    let server = Server::start(&["--max-buffered-bytes=8MiB"]);
-    let (client, content) = (server.mime().await, Bytes::from([&b"fLaC"[..], &vec![0; 3 << 20]].concat()));
-    let calls = (0..12).map(|_| async { client.clone().sniff(sniff(content.clone(), "")).await });
-    assert_eq!(futures_util::future::try_join_all(calls).await.unwrap().len(), 12);
+async fn the_message_limit_is_on_content_and_leaves_room_for_its_label() {
+    let server = Server::start(&[]);
+    let (mut client, file) = (server.mime().await, |len: usize| [&b"fLaC"[..], &vec![0; len - 4]].concat());
+    client.sniff(sniff(file(16 << 20), "audio/flac")).await.unwrap();
+    for len in [(16 << 20) + 1, 17 << 20] {
+        assert_status(client.sniff(sniff(file(len), "")).await, ResourceExhausted, "--max-message-bytes");
+    }
 }

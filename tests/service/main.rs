@@ -3,13 +3,22 @@
 mod calls;
 mod cli;
 mod clients;
+mod compression;
+mod connections;
 mod fetch;
+mod frames;
 mod harness;
 mod lifecycle;
 mod limits;
+mod logs;
+mod memory;
 mod tls;
 
 #[allow(clippy::pedantic, clippy::large_enum_variant, reason = "generated code")]
 mod proto {
     tonic::include_proto!("mimewise.v1");
+
+    pub mod health {
+        tonic::include_proto!("grpc.health.v1");
+    }
 }

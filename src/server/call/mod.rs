@@ -1,5 +1,8 @@
 //! One call of the product's services: its memory, and the patience that its client is shown.
 
+mod encoding;
+mod frames;
+mod patience;
 mod reply;
 mod request;
 mod state;

@@ -9,7 +9,6 @@ use http_body_util::{BodyExt, StreamBody};
 use tokio::sync::mpsc;
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::ReceiverStream;
-use tokio_util::task::TaskTracker;
 use tonic::Status;
 use tonic::body::Body;
 
@@ -18,14 +17,16 @@ use super::state::Call;
 /// A reply of at most this size is handed to the connection whole.
 const PIECE: usize = 64 * 1024;
 
-pub async fn send_reply(mut body: Body, call: Arc<Call>, tasks: &TaskTracker) -> Result<Body, Status> {
+pub async fn send_reply(mut body: Body, call: Arc<Call>) -> Result<Body, Status> {
     // tonic encodes the one message as one frame, and trailers follow.
     let Some(first) = body.frame().await.transpose()? else { return Ok(Body::empty()) };
     let last = body.frame().await.transpose()?;
     match first.data_ref() {
         Some(message) if message.len() > PIECE => {
+            call.keep_only_reply(message.len())?;
+            call.connection.note_large_reply();
             let (sender, receiver) = mpsc::channel(1);
-            let sending = tasks.spawn(send_pieces(message.clone(), sender, call));
+            let sending = call.connection.calls.spawn(send_pieces(message.clone(), sender, Arc::clone(&call)));
             let trailers = futures_util::stream::once(async move {
                 let status = sending.await.unwrap_or_else(|error| Err(Status::internal(error.to_string())));
                 status.map(|()| last.unwrap_or_else(|| Frame::trailers(HeaderMap::new())))
@@ -40,7 +41,6 @@ pub async fn send_reply(mut body: Body, call: Arc<Call>, tasks: &TaskTracker) ->
 
 /// Each piece is a copy, so that the whole is freed when the client is given up on.
 async fn send_pieces(message: Bytes, sender: mpsc::Sender<Frame<Bytes>>, call: Arc<Call>) -> Result<(), Status> {
-    call.note_progress(usize::MAX);
     for piece in message.chunks(PIECE) {
         let sent = call.await_client(sender.send(Frame::data(Bytes::copy_from_slice(piece)))).await?;
         sent.map_err(|_| Status::cancelled("the client went away"))?;

@@ -1,116 +1,167 @@
-//! Watches a request's bytes on their way to tonic, and makes room for each message first.
+//! Watches a request's messages on their way to tonic, and makes room for each first.
 
 use std::sync::Arc;
+use std::time::Duration;
 
-use bytes::Bytes;
-use bytesize::ByteSize;
+use bytes::{Buf, Bytes};
+use http::{Request, header};
 use http_body::Frame;
-use http_body_util::{BodyExt, StreamBody};
+use http_body_util::StreamBody;
 use tonic::Status;
 use tonic::body::Body;
 
+use super::encoding::Encoding;
+use super::frames::Frames;
 use super::state::Call;
+use crate::server::budget::{SMALL, STREAM_WINDOW};
 use crate::server::methods::{Method, Shape};
 
 /// A flag and a 32-bit length stand before each message.
 const PREFIX: usize = 5;
+/// What a message may have besides its content, such as a label and options.
+const ENVELOPE: u64 = 256 * 1024;
+/// A compressed message is first given this much room. Few chunks of a stream need more.
+const FIRST_ROOM: u64 = 256 * 1024;
+/// Node cancels an upload by ending it as if it were whole, and resets the stream a moment later.
+const NODE_RESET: Duration = Duration::from_millis(10);
 
-pub fn metered(body: Body, call: Arc<Call>, method: &'static Method) -> Body {
-    let meter = Meter { body, call, method, framing: Framing::default(), received: 0, messages: 0 };
-    let frames = futures_util::stream::try_unfold(meter, |mut meter| async move {
-        Ok::<_, Status>(meter.next().await?.map(|frame| (frame, meter)))
+pub fn metered(request: Request<Body>, call: &Arc<Call>, method: &'static Method) -> Result<Request<Body>, Status> {
+    let (mut head, body) = request.into_parts();
+    let agent = head.headers.get(header::USER_AGENT).and_then(|agent| agent.to_str().ok());
+    let meter = Meter {
+        is_from_node: agent.is_some_and(|agent| agent.contains("grpc-node")),
+        encoding: Encoding::take(&mut head.headers)?,
+        frames: Frames::new(body),
+        call: Arc::clone(call),
+        method,
+        buffer: 0,
+        messages: 0,
+        owed: Owed::Prefix,
+    };
+    let frames = futures_util::stream::try_unfold(Box::new(meter), |mut meter| async move {
+        Ok::<_, Status>(meter.next().await?.map(|bytes| (Frame::data(bytes), meter)))
     });
-    Body::new(StreamBody::new(futures_util::StreamExt::fuse(frames)))
+    head.extensions.insert(Arc::clone(call));
+    Ok(Request::from_parts(head, Body::new(StreamBody::new(futures_util::StreamExt::fuse(frames)))))
 }
 
 struct Meter {
-    body: Body,
+    frames: Frames,
     call: Arc<Call>,
     method: &'static Method,
-    framing: Framing,
-    received: u64,
+    encoding: Option<Encoding>,
+    is_from_node: bool,
+    /// The size of tonic's buffer, which it keeps for the whole call.
+    buffer: u64,
     messages: u64,
+    owed: Owed,
+}
+
+/// What tonic gets next. It gets no more than that at a time, so its buffer need hold only one message.
+enum Owed {
+    Prefix,
+    Plain(usize),
+    Expanded(Bytes),
 }
 
 impl Meter {
-    async fn next(&mut self) -> Result<Option<Frame<Bytes>>, Status> {
-        let frame = match self.call.await_client(self.body.frame()).await? {
-            Some(Ok(frame)) => frame,
-            None => return Ok(None),
-            // tonic would take a cancelled upload for a finished one. hyper is about to drop the call.
-            Some(Err(_)) => return self.call.await_client(std::future::pending()).await,
-        };
-        if let Some(data) = frame.data_ref() {
-            self.call.note_progress(data.len());
-            let mut rest = &data[..];
-            let mut longest = None;
-            while let Some(len) = self.framing.next_length(&mut rest) {
-                self.messages += 1;
-                longest = longest.max(Some(len));
+    async fn next(&mut self) -> Result<Option<Bytes>, Status> {
+        match std::mem::replace(&mut self.owed, Owed::Prefix) {
+            Owed::Plain(left @ 1..) => {
+                let piece = self.frames.take(left, &self.call).await?;
+                self.owed = Owed::Plain(left - piece.len());
+                Ok(Some(piece))
             }
-            if let Some(len) = longest {
-                self.admit(len).await?;
+            Owed::Expanded(message) if !message.is_empty() => Ok(Some(message)),
+            _ if self.frames.has_more(&self.call).await? => self.start_message().await.map(Some),
+            _ => {
+                self.await_reset().await;
+                Ok(None)
             }
-            self.received += data.len() as u64;
         }
-        Ok(Some(frame))
     }
 
-    async fn admit(&mut self, len: u64) -> Result<(), Status> {
-        let limits = &self.call.limits;
-        if len > limits.max_message_bytes {
-            return Err(Status::resource_exhausted(format!(
-                "a message of {len} bytes exceeds the limit of {} (--max-message-bytes); \
-                 send large content to SniffStream in chunks",
-                ByteSize(limits.max_message_bytes)
-            )));
-        }
-        if len > limits.max_buffered_bytes {
-            return Err(self
-                .call
-                .budget
-                .refusal("the message is larger than all the memory for calls; use SniffStream"));
-        }
+    /// Returns the prefix that tonic is to see.
+    async fn start_message(&mut self) -> Result<Bytes, Status> {
+        let prefix = self.frames.collect(PREFIX, &self.call).await?;
+        let mut fields = &prefix[..];
+        let (flag, len) = (fields.get_u8(), fields.get_u32());
+        self.messages += 1;
         if self.method.shape == Shape::Unary && self.messages > 1 {
             return Err(Status::invalid_argument(format!("{} takes one request message", self.method.name)));
         }
-        self.call.reserve(self.method.memory(len, self.received)).await
-    }
-}
-
-/// Follows gRPC's length-prefixed messages through frames that are cut anywhere.
-#[derive(Default)]
-struct Framing {
-    /// What is left of the message under way.
-    remaining: usize,
-    prefix: arrayvec::ArrayVec<u8, PREFIX>,
-}
-
-impl Framing {
-    /// Advances `data` past the next prefix, and returns the length in it.
-    fn next_length(&mut self, data: &mut &[u8]) -> Option<u64> {
-        self.remaining -= data.split_off(..self.remaining.min(data.len()))?.len();
-        self.prefix.extend(data.split_off(..self.prefix.remaining_capacity().min(data.len()))?.iter().copied());
-        let [_, length @ ..] = <[u8; PREFIX]>::try_from(self.prefix.as_slice()).ok()?;
-        self.prefix.clear();
-        self.remaining = u32::from_be_bytes(length) as usize;
-        Some(self.remaining as u64)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Framing;
-
-    #[test]
-    fn lengths_are_found_however_frames_are_cut() {
-        let wire = b"\0\0\0\0\x02ab\0\0\0\0\0\0\0\0\x01\0";
-        for size in 1..wire.len() {
-            let (mut framing, mut lengths) = (Framing::default(), Vec::new());
-            for mut frame in wire.chunks(size) {
-                lengths.extend(std::iter::from_fn(|| framing.next_length(&mut frame)));
+        match (flag, self.encoding) {
+            (0, _) => {
+                self.admit(len.into(), 0).await?;
+                self.owed = Owed::Plain(len as usize);
+                Ok(prefix)
             }
-            assert_eq!(lengths, [2, 0, 256]);
+            (1, Some(encoding)) => {
+                // Few calls need this, so it is kept out of every call's future.
+                let message = Box::pin(self.expand(len, encoding)).await?;
+                let len = u32::try_from(message.len()).map_err(|_| self.call.too_large())?;
+                self.admit(len.into(), len.into()).await?;
+                self.owed = Owed::Expanded(message.into());
+                Ok([&[0][..], &len.to_be_bytes()].concat().into())
+            }
+            _ => Err(Status::internal("a message's compressed flag does not fit the call's grpc-encoding")),
+        }
+    }
+
+    async fn expand(&mut self, len: u32, encoding: Encoding) -> Result<Vec<u8>, Status> {
+        let limit = self.largest().min(self.call.limits.max_buffered_bytes);
+        // A call that holds a large message must not have to wait for more, so that one gets all the room at once.
+        let mut room = if u64::from(len) > SMALL { limit } else { (FIRST_ROOM + u64::from(len)).min(limit) };
+        self.check(len.into())?;
+        // The decoder's window, and the output as it grows, each take up to the room.
+        self.reserve(u64::from(len) + if room == limit { 2 * room } else { 0 }).await?;
+        let packed = self.frames.collect(len as usize, &self.call).await?;
+        loop {
+            self.reserve(u64::from(len) + 2 * room).await?;
+            match encoding.expand(&packed, room).await? {
+                Some(message) => return Ok(message),
+                None if room == limit => self.check(limit + 1)?,
+                None => room = limit,
+            }
+        }
+    }
+
+    /// Makes room for a message of `len` bytes, and for `extra` until the next.
+    async fn admit(&mut self, len: u64, extra: u64) -> Result<(), Status> {
+        self.check(len)?;
+        if len > self.buffer {
+            self.buffer = len.max(2 * self.buffer);
+        }
+        self.reserve(extra).await
+    }
+
+    fn check(&self, len: u64) -> Result<(), Status> {
+        if len > self.largest() {
+            return Err(self.call.too_large());
+        }
+        if len > self.call.limits.max_buffered_bytes {
+            let cause = "the message is larger than all the memory for calls; use SniffStream";
+            return Err(self.call.share.budget().refusal(cause));
+        }
+        Ok(())
+    }
+
+    fn reserve(&self, extra: u64) -> impl Future<Output = Result<(), Status>> {
+        let window = u64::from(STREAM_WINDOW);
+        let unread = if self.method.shape == Shape::Unary { window.min(self.buffer + extra) } else { window };
+        self.call.reserve(self.method.memory(self.buffer) + extra, unread)
+    }
+
+    fn largest(&self) -> u64 {
+        self.call.limits.max_message_bytes.saturating_add(ENVELOPE)
+    }
+
+    /// hyper notices a reset only while a call waits, so an upload waits once before it counts as whole.
+    async fn await_reset(&mut self) {
+        match self.method.shape {
+            Shape::Unary => {}
+            _ if self.is_from_node => tokio::time::sleep(NODE_RESET).await,
+            _ => tokio::task::yield_now().await,
         }
     }
 }

@@ -1,40 +1,45 @@
 //! What a call holds, and how long it waits for its client.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
 
-use http::HeaderValue;
+use bytesize::ByteSize;
 use tokio::sync::OwnedSemaphorePermit;
 use tokio::time::{Instant, sleep_until};
 use tonic::Status;
 
-use crate::server::budget::{Budget, Reservation};
+use super::patience::Patience;
+use crate::server::budget::{Budget, Share};
+use crate::server::connection::Connection;
 use crate::server::settings::Limits;
-
-/// While others wait for its memory, a client must keep up this many bytes a second...
-const SLOWEST: f64 = 256.0 * 1024.0;
-/// ...and may fall behind by this much.
-const GRACE: Duration = Duration::from_secs(2);
+use crate::server::telemetry::Identity;
 
 /// It lives as long as anything that works for the call, and holds the call's place and memory.
 pub struct Call {
-    pub id: HeaderValue,
+    pub identity: Identity,
     pub limits: Limits,
-    pub(super) budget: Arc<Budget>,
+    pub(super) connection: Arc<Connection>,
+    pub(super) share: Share,
     state: Mutex<State>,
     _place: OwnedSemaphorePermit,
 }
 
 struct State {
-    reservation: Option<Reservation>,
-    /// When the client will have been too slow, unless it moves more bytes.
-    slow_at: Instant,
+    /// What is charged for messages, and for what is kept of the content.
+    messages: u64,
+    kept: u64,
+    patience: Patience,
 }
 
 impl Call {
-    pub fn new(id: HeaderValue, limits: Limits, budget: Arc<Budget>, place: OwnedSemaphorePermit) -> Self {
-        let state = State { reservation: None, slow_at: Instant::now() + GRACE };
-        Self { id, limits, budget, state: state.into(), _place: place }
+    pub fn new(
+        identity: Identity,
+        limits: Limits,
+        connection: Arc<Connection>,
+        budget: Arc<Budget>,
+        place: OwnedSemaphorePermit,
+    ) -> Self {
+        let state = State { messages: 0, kept: 0, patience: Patience::new(0) }.into();
+        Self { identity, limits, connection, share: Share::new(budget), state, _place: place }
     }
 
     /// The call that a request belongs to.
@@ -42,28 +47,59 @@ impl Call {
         request.extensions().get().cloned().ok_or_else(|| Status::internal("the request did not pass the gateway"))
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Holds the content of one message against `--max-message-bytes`.
+    pub fn check_content(&self, len: usize) -> Result<(), Status> {
+        if len as u64 > self.limits.max_message_bytes { Err(self.too_large()) } else { Ok(()) }
     }
 
-    /// Makes sure that the call holds `bytes`. It never holds less than before, since buffers keep their size.
-    pub(super) async fn reserve(&self, bytes: u64) -> Result<(), Status> {
-        let is_enough = {
-            let reservation = &mut self.state().reservation;
-            reservation.take_if(|held| held.bytes < bytes);
-            reservation.is_some()
+    pub(super) fn too_large(&self) -> Status {
+        Status::resource_exhausted(format!(
+            "the message exceeds the limit of {} (--max-message-bytes); send large content to SniffStream in chunks",
+            ByteSize(self.limits.max_message_bytes)
+        ))
+    }
+
+    /// The most memory that its work may take.
+    pub fn largest_need(&self) -> u64 {
+        self.share.budget().largest_need()
+    }
+
+    /// Refuses work that could take more than that.
+    pub fn check_need(&self, bytes: u64) -> Result<(), Status> {
+        let cause = "the document is too large for the server's memory";
+        if bytes > self.largest_need() { Err(self.share.budget().refusal(cause)) } else { Ok(()) }
+    }
+
+    /// Charges the call for what it keeps of the content, such as a classifier's buffers.
+    pub fn keep(&self, bytes: usize) -> Result<(), Status> {
+        let mut state = self.state();
+        state.kept = bytes as u64;
+        self.share.adjust(state.messages + state.kept)
+    }
+
+    /// Charges it `bytes` for its messages, before they are read. While it waits, its client can send `unread`.
+    pub(super) async fn reserve(&self, bytes: u64, unread: u64) -> Result<(), Status> {
+        let bytes = bytes.min(self.share.budget().largest_claim());
+        let (before, kept) = {
+            let mut state = self.state();
+            (std::mem::replace(&mut state.messages, bytes), state.kept)
         };
-        if !is_enough {
-            let reservation = self.budget.reserve(bytes).await?;
-            self.state().reservation = Some(reservation);
+        self.share.reserve(bytes + kept, unread).await?;
+        if bytes > before {
+            self.state().patience = Patience::new(bytes + kept);
         }
         Ok(())
     }
 
+    /// The work is done, and all that is left is a reply of this size.
+    pub(super) fn keep_only_reply(&self, len: usize) -> Result<(), Status> {
+        self.share.adjust(self.share.bytes().min(len as u64))?;
+        self.note_progress(len);
+        Ok(())
+    }
+
     pub(super) fn note_progress(&self, bytes: usize) {
-        let earned = Duration::from_secs_f64(f64::from(u32::try_from(bytes).unwrap_or(u32::MAX)) / SLOWEST);
-        let (now, state) = (Instant::now(), &mut *self.state());
-        state.slow_at = (state.slow_at.max(now) + earned).min(now + GRACE);
+        self.state().patience.note_progress(bytes, self.share.bytes());
     }
 
     /// Waits for something that only the client can bring about.
@@ -77,17 +113,20 @@ impl Call {
 
     async fn lose_patience(&self) -> Status {
         let idle_timeout = self.limits.stream_idle_timeout;
-        let (idle_at, slow_at) = (Instant::now() + idle_timeout, self.state().slow_at);
+        let (idle_at, slow_at) = (Instant::now() + idle_timeout, self.state().patience.ends);
         sleep_until(slow_at.min(idle_at)).await;
-        let wanted = self.state().reservation.as_ref().map(Reservation::wanted);
         tokio::select! {
             () = sleep_until(idle_at) => Status::deadline_exceeded(format!(
                 "the client was idle for {} (--stream-idle-timeout)",
                 humantime::format_duration(idle_timeout)
             )),
-            Some(()) = futures_util::future::OptionFuture::from(wanted) => {
-                self.budget.refusal("the client is too slow while other calls wait for its memory")
+            () = self.share.wanted(), if self.share.bytes() > 0 => {
+                self.share.budget().refusal("the client is too slow while other calls wait for its memory")
             }
         }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

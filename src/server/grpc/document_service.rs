@@ -21,7 +21,8 @@ impl DocumentService for Engine {
     ) -> Result<Response<proto::ScanHtmlResponse>, Status> {
         let (call, mut request) = (Call::of(&request)?, request.into_inner());
         let declared = convert::declared(request.declared.take(), "declared")?;
-        let options = convert::html_options(&request)?;
+        let mut options = convert::html_options(&request)?;
+        options.max_memory = call.largest_need().try_into().ok();
         let _cancel = CancelOnDrop(Arc::clone(&options.cancelled));
         let len = request.content.len();
         let scan = move || scan_html(&request.content, &declared, &options).map(proto::ScanHtmlResponse::from);
@@ -38,6 +39,7 @@ impl DocumentService for Engine {
         convert::check_header("label", &request.label)?;
         convert::check_header("locale", &request.locale)?;
         let (len, form) = (request.content.len(), convert::normalization(request.normalization)?);
+        call.check_need(text_need(len, 16))?;
         let decode = move || decode_text(&request.content, non_empty(&request.label), non_empty(&request.locale), form);
         Ok(Response::new(self.offload(len, &call, decode).await?.map_err(document_error)?.into()))
     }
@@ -47,6 +49,7 @@ impl DocumentService for Engine {
         request: Request<proto::FindLinksRequest>,
     ) -> Result<Response<proto::FindLinksResponse>, Status> {
         let (call, proto::FindLinksRequest { text, lax }) = (Call::of(&request)?, request.into_inner());
+        call.check_need(text_need(text.len(), 40))?;
         let links = self.offload(text.len(), &call, move || find_links(&text, lax).map(Into::into)).await?;
         Ok(Response::new(links.map_err(document_error)?))
     }
@@ -61,7 +64,7 @@ impl DocumentService for Engine {
             self.offload(url.len(), &call, move || decode_data_url(&url)).await?.map_err(document_error)?;
         let mut classifier = Classifier::new(declared, options);
         self.telemetry.metrics.count_content(content.len() as u64);
-        Pace::default().feed(&mut classifier, &content).await;
+        Pace::default().feed(&mut classifier, &content, &call).await?;
         let classification = Some(self.report(classifier.finish(), &call));
         Ok(Response::new(proto::SniffDataUrlResponse { classification, content: content.into() }))
     }
@@ -89,6 +92,7 @@ impl DocumentService for Engine {
                     size.add("content", part.encoded_len())?;
                     parts.push(part);
                 }
+                pace.weigh(piece.len(), &call, || body.held_bytes() + size.held_bytes())?;
             }
             drop(content);
             let Some(next) = messages.message().await? else { break };
@@ -101,6 +105,13 @@ impl DocumentService for Engine {
         body.finish().map_err(document_error)?;
         Ok(Response::new(proto::SniffMultipartResponse { parts }))
     }
+}
+
+/// The most memory for `len` bytes of text whose answer, with its copies, is up to `growth` times as large.
+fn text_need(len: usize, growth: u64) -> u64 {
+    // An answer has at most 64 MiB.
+    const ANSWER_AND_COPIES: u64 = 180 << 20;
+    len as u64 + (len as u64 * growth).min(ANSWER_AND_COPIES)
 }
 
 /// Tells work on another thread that its call has ended.

@@ -16,6 +16,9 @@ use crate::server::telemetry::Telemetry;
 /// How much is classified before other calls get a turn. Deadlines and cancellation act there too.
 pub const TURN: usize = 64 * 1024;
 
+/// A classifier reads blocks of this size, so fewer bytes change little of what it holds.
+const WEIGHED_EVERY: usize = 4096;
+
 /// What the handlers of both services share.
 pub struct Engine {
     pub catalog: Catalog,
@@ -37,21 +40,22 @@ impl Engine {
         call: &Call,
         pace: &mut Pace,
     ) -> Result<proto::Classification, Status> {
+        call.check_content(request.content.len() + request.tail.len())?;
         let total_size = convert::total_size(&request)?;
         let options = convert::options(request.options.take(), &self.catalog)?;
         let mut classifier = Classifier::new(convert::declared(request.declared.take(), "declared")?, options);
         self.telemetry.metrics.count_content((request.content.len() + request.tail.len()) as u64);
-        pace.feed(&mut classifier, &request.content).await;
+        pace.feed(&mut classifier, &request.content, call).await?;
         if request.truncated {
             classifier.skip_to_tail(total_size, request.tail.len() as u64);
-            pace.feed(&mut classifier, &request.tail).await;
+            pace.feed(&mut classifier, &request.tail, call).await?;
         }
         Ok(self.report(classifier.finish(), call))
     }
 
     /// Counts and logs an answer, and puts it in the protocol's terms.
     pub fn report(&self, classification: Classification, call: &Call) -> proto::Classification {
-        self.telemetry.record(&classification, &self.catalog, &call.id);
+        self.telemetry.record(&classification, &self.catalog, &call.identity);
         classification.into()
     }
 
@@ -62,6 +66,7 @@ impl Engine {
         call: &Arc<Call>,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, Status> {
+        call.check_content(input_len)?;
         if input_len <= 2048 {
             return Ok(work());
         }
@@ -81,14 +86,27 @@ impl Engine {
 pub struct Pace {
     total: u64,
     this_turn: usize,
+    unweighed: usize,
 }
 
 impl Pace {
-    pub async fn feed(&mut self, classifier: &mut Classifier, content: &[u8]) {
+    pub async fn feed(&mut self, classifier: &mut Classifier, content: &[u8], call: &Call) -> Result<(), Status> {
         for piece in content.chunks(TURN) {
             self.spend(piece.len()).await;
             classifier.feed(piece);
+            self.weigh(piece.len(), call, || classifier.held_bytes())?;
         }
+        Ok(())
+    }
+
+    /// To be called after work on `len` bytes. It charges the call for what is `held` of them, now and then.
+    pub fn weigh(&mut self, len: usize, call: &Call, held: impl FnOnce() -> usize) -> Result<(), Status> {
+        self.unweighed += len;
+        if self.unweighed > WEIGHED_EVERY {
+            self.unweighed = 0;
+            call.keep(held())?;
+        }
+        Ok(())
     }
 
     /// To be called before work worth `bytes`.
@@ -102,6 +120,7 @@ impl Pace {
 
     /// To be called with the length of each chunk of a stream.
     pub fn admit(&mut self, len: usize, call: &Call) -> Result<(), Status> {
+        call.check_content(len)?;
         self.total += len as u64;
         let limit = call.limits.max_stream_bytes;
         if self.total > limit {

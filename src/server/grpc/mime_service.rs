@@ -49,7 +49,7 @@ impl MimeService for Engine {
         loop {
             pace.admit(content.len(), &call)?;
             self.telemetry.metrics.count_content(content.len() as u64);
-            pace.feed(&mut classifier, &content).await;
+            pace.feed(&mut classifier, &content, &call).await?;
             // tonic can reuse its buffer only once this is gone.
             drop(content);
             if classifier.is_done() {
@@ -74,6 +74,7 @@ impl MimeService for Engine {
         if requests.len() > BATCH_SIZE {
             return Err(convert::fixed_limit("requests", BATCH_SIZE, "entries"));
         }
+        call.check_content(requests.iter().map(|request| request.content.len() + request.tail.len()).sum())?;
         let (mut pace, mut size) = (Pace::default(), ReplySize::default());
         let mut results = Vec::with_capacity(requests.len());
         for request in requests {

@@ -4,6 +4,7 @@ mod codec;
 mod convert;
 mod document_service;
 mod engine;
+mod health;
 mod mime_service;
 mod routes;
 mod stubs;

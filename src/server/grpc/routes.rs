@@ -6,21 +6,27 @@ use std::sync::Arc;
 use futures_util::future::BoxFuture;
 use http::{Request, Response};
 use mimewise::Catalog;
+use tokio_util::sync::CancellationToken;
 use tonic::Status;
 use tonic::body::Body;
-use tonic_health::pb::health_server::HealthServer;
-use tonic_health::server::{HealthReporter, HealthService};
+use tonic::codec::CompressionEncoding::{Gzip, Zstd};
 use tower::ServiceExt;
 
 use super::engine::Engine;
+use super::health::Health;
 use super::stubs::document_service_server::DocumentServiceServer;
 use super::stubs::mime_service_server::MimeServiceServer;
 use crate::proto;
+use crate::proto::health::health_server::HealthServer;
 use crate::server::methods::Service;
 use crate::server::telemetry::Telemetry;
 
 /// Health and reflection requests hold only a name, and are outside the memory budget.
-const NAME_BYTES: usize = 4096;
+macro_rules! for_names {
+    ($server:expr) => {
+        $server.max_decoding_message_size(4096).accept_compressed(Gzip).accept_compressed(Zstd)
+    };
+}
 
 type Route = Box<dyn Fn(Request<Body>) -> BoxFuture<'static, Result<Response<Body>, Infallible>> + Send + Sync>;
 
@@ -44,22 +50,17 @@ where
 }
 
 impl Routes {
-    pub fn new(catalog: Catalog, telemetry: Arc<Telemetry>, health: HealthReporter) -> anyhow::Result<Self> {
+    pub fn new(catalog: Catalog, telemetry: Arc<Telemetry>, stopping: CancellationToken) -> anyhow::Result<Self> {
         let engine = Arc::new(Engine::new(catalog, telemetry));
-        let reflection = || {
-            tonic_reflection::server::Builder::configure()
-                .register_encoded_file_descriptor_set(proto::DESCRIPTORS)
-                .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
-        };
-        // The gateway has checked each message's size, with a better error than tonic's.
+        let reflection =
+            || tonic_reflection::server::Builder::configure().register_encoded_file_descriptor_set(proto::DESCRIPTORS);
+        // The gateway has expanded each message and checked its size, with a better error than tonic's.
         Ok(Self {
             mime: route(MimeServiceServer::from_arc(Arc::clone(&engine)).max_decoding_message_size(usize::MAX)),
             document: route(DocumentServiceServer::from_arc(engine).max_decoding_message_size(usize::MAX)),
-            health: route(
-                HealthServer::new(HealthService::from_health_reporter(health)).max_decoding_message_size(NAME_BYTES),
-            ),
-            reflection: route(reflection().build_v1()?.max_decoding_message_size(NAME_BYTES)),
-            reflection_alpha: route(reflection().build_v1alpha()?.max_decoding_message_size(NAME_BYTES)),
+            health: route(for_names!(HealthServer::new(Health { stopping }))),
+            reflection: route(for_names!(reflection().build_v1()?)),
+            reflection_alpha: route(for_names!(reflection().build_v1alpha()?)),
         })
     }
 

@@ -34,6 +34,11 @@ pub struct ReplySize(usize);
 impl ReplySize {
     const LIMIT: usize = 8 << 20;
 
+    /// About what the reply takes in memory, where each of its many strings has a buffer.
+    pub fn held_bytes(&self) -> usize {
+        3 * self.0
+    }
+
     pub fn add(&mut self, field: &str, bytes: usize) -> Result<(), Status> {
         self.0 += bytes;
         if self.0 > Self::LIMIT { Err(fixed_limit(field, Self::LIMIT, "bytes in the reply")) } else { Ok(()) }

@@ -1,0 +1,49 @@
+//! Compressed request messages.
+//!
+//! tonic can expand them too, but only at one go, and before the budget can be asked for room.
+
+use std::io::{self, Read};
+
+use http::{HeaderMap, HeaderValue};
+use tonic::Status;
+
+/// How much is expanded before other calls get a turn.
+const TURN: u64 = 256 * 1024;
+
+#[derive(Clone, Copy)]
+pub(super) enum Encoding {
+    Gzip,
+    Zstd,
+}
+
+impl Encoding {
+    /// Takes `grpc-encoding` out of the headers.
+    pub(super) fn take(headers: &mut HeaderMap) -> Result<Option<Self>, Status> {
+        match headers.remove("grpc-encoding").as_ref().map(HeaderValue::as_bytes) {
+            None | Some(b"identity") => Ok(None),
+            Some(b"gzip") => Ok(Some(Self::Gzip)),
+            Some(b"zstd") => Ok(Some(Self::Zstd)),
+            Some(_) => {
+                let mut status = Status::unimplemented("grpc-encoding: only gzip and zstd are supported");
+                let accepted = tonic::metadata::MetadataValue::from_static("gzip,zstd,identity");
+                status.metadata_mut().insert("grpc-accept-encoding", accepted);
+                Err(status)
+            }
+        }
+    }
+
+    /// The message, unless it has more than `room` bytes.
+    pub(super) async fn expand(self, packed: &[u8], room: u64) -> Result<Option<Vec<u8>>, Status> {
+        let damaged = |cause: io::Error| Status::invalid_argument(format!("the message cannot be expanded: {cause}"));
+        let decoder: Box<dyn Read + Send> = match self {
+            Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
+            // However large a window the frame asks for, no more of it is used than comes out.
+            Self::Zstd => Box::new(zstd::Decoder::with_buffer(packed).map_err(damaged)?),
+        };
+        let (mut decoder, mut message) = (decoder.take(room + 1), Vec::new());
+        while decoder.by_ref().take(TURN).read_to_end(&mut message).map_err(damaged)? as u64 == TURN {
+            tokio::task::yield_now().await;
+        }
+        Ok(Some(message).filter(|message| message.len() as u64 <= room))
+    }
+}

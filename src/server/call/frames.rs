@@ -1,0 +1,56 @@
+//! A request's body as bytes that can be taken in any amounts.
+
+use bytes::Bytes;
+use http_body_util::BodyExt;
+use tonic::Status;
+use tonic::body::Body;
+
+use super::state::Call;
+
+pub(super) struct Frames {
+    body: Body,
+    /// What is left of the last frame.
+    rest: Bytes,
+}
+
+impl Frames {
+    pub(super) fn new(body: Body) -> Self {
+        Self { body, rest: Bytes::new() }
+    }
+
+    /// Waits for another byte. There is none if the body has ended.
+    pub(super) async fn has_more(&mut self, call: &Call) -> Result<bool, Status> {
+        while self.rest.is_empty() {
+            match call.await_client(self.body.frame()).await? {
+                Some(Ok(frame)) => self.rest = frame.into_data().unwrap_or_default(),
+                None => return Ok(false),
+                // tonic would take a cancelled upload for a finished one. hyper is about to drop the call.
+                Some(Err(_)) => return call.await_client(std::future::pending()).await,
+            }
+            call.connection.note_taken();
+            call.note_progress(self.rest.len());
+        }
+        Ok(true)
+    }
+
+    /// The next bytes of a message: at least one, and at most `limit`.
+    pub(super) async fn take(&mut self, limit: usize, call: &Call) -> Result<Bytes, Status> {
+        if !self.has_more(call).await? {
+            return Err(Status::invalid_argument("the request ends within a message"));
+        }
+        // A rest that is split off would keep its frame's buffer alive, even when empty.
+        Ok(if limit < self.rest.len() { self.rest.split_to(limit) } else { std::mem::take(&mut self.rest) })
+    }
+
+    /// Exactly the next `len` bytes of a message.
+    pub(super) async fn collect(&mut self, len: usize, call: &Call) -> Result<Bytes, Status> {
+        if len <= self.rest.len() && len > 0 {
+            return self.take(len, call).await;
+        }
+        let mut whole = Vec::with_capacity(len);
+        while whole.len() < len {
+            whole.extend_from_slice(&self.take(len - whole.len(), call).await?);
+        }
+        Ok(whole.into())
+    }
+}
