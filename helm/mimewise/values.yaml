@@ -12,6 +12,8 @@ imagePullSecrets: []
 
 nameOverride: ""
 fullnameOverride: ""
+# For every resource and pod. They are in no selector, so they can be changed.
+commonLabels: {}
 
 # Ignored when autoscaling is enabled.
 replicaCount: 2
@@ -34,6 +36,7 @@ server:
   # resources.limits.memory must be at least one and a half times this, plus 128MiB.
   maxBufferedBytes: 256MiB
   maxConcurrentCalls: 4096
+  maxConnections: 10000
   streamIdleTimeout: 60s
 
 # Where each pod listens. The Services use the same ports.
@@ -57,7 +60,18 @@ tls:
 # The Service for gRPC. A second, headless one (<name>-headless) lists the pods and carries the metrics port.
 service:
   type: ClusterIP
+  # SingleStack, PreferDualStack or RequireDualStack, for both Services. For IPv6, set listen.address to "::".
+  ipFamilyPolicy: ""
+  # Of the gRPC port, such as kubernetes.io/h2c. Empty means grpc, or tls with TLS.
+  appProtocol: ""
   annotations: {}
+
+# A span for each call, over OTLP/gRPC. Any other OTEL_* variable can go in extraEnv.
+tracing:
+  # A collector, such as http://otel-collector.monitoring:4317. Naming one turns tracing on.
+  endpoint: ""
+  # The share of calls to trace, of those whose caller has not decided it.
+  sampleRatio: 1
 
 resources:
   requests:
@@ -87,7 +101,7 @@ networkPolicy:
   # The peers that may read the metrics. An empty list admits nobody.
   metricsFrom:
     - namespaceSelector: {}
-  # The server opens no connection. Add rules here if a sidecar does.
+  # With tracing, DNS and the collector's port are open within the cluster. Add rules for a collector outside it, or a sidecar.
   egress: []
 
 # Needs the Prometheus Operator's CRDs.
@@ -104,7 +118,9 @@ prometheusRule:
   labels: {}
   # PromQL label matchers for this release's series. Empty means the job and namespace that the ServiceMonitor sets.
   selector: ""
-  # Each alert fires when its measure has been above `threshold` for `for`.
+  # Labels for every alert, such as a team to route by.
+  alertLabels: {}
+  # Each alert fires when its measure has been above `threshold` for `for`. It may have `labels` of its own.
   alerts:
     # Files of HIGH risk in the last 10 minutes.
     highRiskContent: {enabled: true, severity: warning, for: 0s, threshold: 0}
@@ -138,11 +154,17 @@ test:
 
 podLabels: {}
 podAnnotations: {}
+# A MIMEWISE_* variable here overrides the value that sets the same flag.
 extraEnv: []
+extraVolumes: []
+# For the server's container.
+extraVolumeMounts: []
+extraContainers: []
 # An existing ServiceAccount. Its token is never mounted.
 serviceAccountName: ""
 priorityClassName: ""
 
+# Where the cluster assigns IDs, as OpenShift does, set runAsUser, runAsGroup and fsGroup to null.
 podSecurityContext:
   runAsNonRoot: true
   runAsUser: 65532
@@ -158,6 +180,7 @@ securityContext:
   capabilities:
     drop: [ALL]
 
+# A grpc, exec or tcpSocket handler takes the place of httpGet.
 livenessProbe:
   httpGet: {path: /healthz, port: metrics}
   periodSeconds: 10

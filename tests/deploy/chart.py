@@ -25,6 +25,7 @@ class Release:
         self.text = result.stdout
         self.resources = [resource for resource in yaml.safe_load_all(self.text) if resource]
         self.server_pod = self.one("Deployment")["spec"]["template"]
+        self.server = self.server_pod["spec"]["containers"][0]
         self.test_pod = self.one("Pod")
 
     def all(self, kind):
@@ -36,7 +37,7 @@ class Release:
 
     def command(self, pod, root, secrets):
         """The pod's command and environment, with its volumes laid out under `root`."""
-        [container] = pod["spec"]["containers"]
+        container = pod["spec"]["containers"][0]
         volumes = {volume["name"]: volume for volume in pod["spec"].get("volumes", [])}
         args = container["args"]
         for mount in container.get("volumeMounts", []):
@@ -48,6 +49,8 @@ class Release:
         return [MIMEWISE, *args], {variable["name"]: variable["value"] for variable in container.get("env", [])}
 
     def files(self, volume, secrets):
+        if "emptyDir" in volume:
+            return {}
         if "configMap" in volume:
             return self.one("ConfigMap", volume["configMap"]["name"])["data"]
         data, items = secrets[volume["secret"]["secretName"]], volume["secret"].get("items")

@@ -51,7 +51,7 @@ def test_the_rendered_server_turns_ready_and_passes_the_test_pod(file, tls, secr
     grpc, metrics = free_ports(2)
     listen = {"address": "127.0.0.1", "grpcPort": grpc, "metricsPort": metrics}
     release = Release(file, listen=listen, tls=tls, test={"host": "127.0.0.1"})
-    [container] = release.server_pod["spec"]["containers"]
+    container = release.server
     ports = {port["name"]: port["containerPort"] for port in container["ports"]}
     ready, live = (container[probe]["httpGet"] for probe in ["readinessProbe", "livenessProbe"])
 
@@ -69,17 +69,17 @@ def test_the_rendered_server_turns_ready_and_passes_the_test_pod(file, tls, secr
 
 def test_every_flag_of_the_server_can_be_set():
     flags = set(re.findall(r"^ +(--[a-z-]+) <", run(MIMEWISE, "serve", "--help"), re.MULTILINE))
-    _, *args = Release("everything").server_pod["spec"]["containers"][0]["args"]
+    _, *args = Release("everything").server["args"]
     assert {arg.partition("=")[0] for arg in args} == flags
 
 
 def test_large_numbers_are_rendered_whole():
-    assert "--max-stream-bytes=68719476736" in Release("everything").server_pod["spec"]["containers"][0]["args"]
+    assert "--max-stream-bytes=68719476736" in Release("everything").server["args"]
 
 
 @pytest.mark.parametrize(("listen", "flag"), [({}, "0.0.0.0:50051"), ({"address": "::"}, "[::]:50051")])
 def test_pods_listen_on_every_address(listen, flag):
-    assert f"--listen={flag}" in Release(listen=listen).server_pod["spec"]["containers"][0]["args"]
+    assert f"--listen={flag}" in Release(listen=listen).server["args"]
 
 
 def test_the_termination_grace_covers_the_delay_and_the_drain():
@@ -163,6 +163,8 @@ def test_the_app_version_is_the_crates():
         ({"server": {"drainTimeout": 10}}, "drainTimeout"),
         ({"server": {"streamIdleTimeout": "0s"}}, "streamIdleTimeout"),
         ({"server": {"maxMessageBytes": "16 megabytes"}}, "maxMessageBytes"),
+        ({"extraEnv": [{"name": "MIMEWISE_MAX_BUFFERED_BYTES", "value": "1GiB"}]}, "at least 1664Mi"),
+        ({"tracing": {"endpoint": "collector:4317"}}, "endpoint"),
         ({"replicas": 3}, "replicas"),
         ({"tls": {"clientCaSecretName": "authority"}}, "secretName"),
         ({"autoscaling": {"enabled": True, "minReplicas": 11}}, "maxReplicas"),

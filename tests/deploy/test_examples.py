@@ -74,6 +74,4 @@ def test_a_file_that_cannot_be_read_gets_no_verdict(client, tmp_path):
         result = attempt(*client, server[0], tmp_path, "image/gif")
         assert result.returncode != 0
         assert result.stdout == ""
-        # Node half-closes a stream just before it cancels it, so the server may have counted the file.
-        if client is not CLIENTS["node"]:
-            assert total(server, "mimewise_classifications_total") == 0
+        assert total(server, "mimewise_classifications_total") == 0

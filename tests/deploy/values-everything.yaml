@@ -2,6 +2,7 @@
 image:
   repository: registry.example.com/mimewise
   digest: sha256:0123456789abcdef0123456789abcdef0123456789abcdef0123456789abcdef
+commonLabels: {release: common, cost-centre: "42"}
 imagePullSecrets: [{name: pull}]
 server:
   logFormat: text
@@ -17,7 +18,10 @@ tls: {secretName: server, clientCaSecretName: authority}
 test: {tlsSecretName: client}
 service:
   type: LoadBalancer
+  ipFamilyPolicy: PreferDualStack
+  appProtocol: kubernetes.io/h2c
   annotations: {example.com/internal: "true"}
+tracing: {endpoint: "http://127.0.0.1:4317", sampleRatio: 0}
 resources:
   limits: {memory: 0.5Gi}
 podDisruptionBudget: {maxUnavailable: 25%}
@@ -33,7 +37,9 @@ prometheusRule:
   enabled: true
   labels: {release: monitoring}
   selector: job="sniffers"
+  alertLabels: {team: uploads}
   alerts:
+    down: {labels: {team: platform}}
     latency: {enabled: false}
 grafanaDashboard:
   namespace: monitoring
@@ -41,6 +47,9 @@ grafanaDashboard:
 podLabels: {team: uploads}
 podAnnotations: {example.com/owner: uploads}
 extraEnv: [{name: TOKIO_WORKER_THREADS, value: "2"}]
+extraVolumes: [{name: scratch, emptyDir: {}}]
+extraVolumeMounts: [{name: scratch, mountPath: /scratch}]
+extraContainers: [{name: sidecar, image: registry.example.com/sidecar}]
 serviceAccountName: sniffer
 priorityClassName: important
 topologySpreadConstraints:

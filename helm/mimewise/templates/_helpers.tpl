@@ -20,11 +20,17 @@ app.kubernetes.io/instance: {{ .Release.Name | quote }}
 app.kubernetes.io/component: server
 {{- end }}
 
+{{/* Takes a list: the root context, and then any maps of further labels. The chart's own cannot be overridden. */}}
 {{- define "mimewise.labels" -}}
-{{ include "mimewise.releaseLabels" . }}
-app.kubernetes.io/version: {{ .Chart.AppVersion | quote }}
-app.kubernetes.io/managed-by: {{ .Release.Service }}
-helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" }}
+{{- $root := first . }}
+{{- $labels := include "mimewise.releaseLabels" $root | fromYaml }}
+{{- $_ := set $labels "app.kubernetes.io/version" $root.Chart.AppVersion }}
+{{- $_ := set $labels "app.kubernetes.io/managed-by" $root.Release.Service }}
+{{- $_ := set $labels "helm.sh/chart" (printf "%s-%s" $root.Chart.Name $root.Chart.Version | replace "+" "_") }}
+{{- range append (rest .) $root.Values.commonLabels }}
+{{- $labels = merge $labels (. | default dict) }}
+{{- end }}
+{{- toYaml $labels }}
 {{- end }}
 
 {{- define "mimewise.image" -}}
@@ -38,7 +44,9 @@ helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" }}
 automountServiceAccountToken: false
 {{- /* Service links would set MIMEWISE_* variables, which is where the binary looks for its flags. */}}
 enableServiceLinks: false
-securityContext: {{- toYaml .Values.podSecurityContext | nindent 2 }}
+{{- with .Values.podSecurityContext }}
+securityContext: {{- toYaml . | nindent 2 }}
+{{- end }}
 {{- range $key := list "imagePullSecrets" "serviceAccountName" "priorityClassName" "nodeSelector" "tolerations" }}
 {{- with get $.Values $key }}
 {{ toYaml (dict $key .) }}
@@ -49,6 +57,86 @@ securityContext: {{- toYaml .Values.podSecurityContext | nindent 2 }}
 {{/* A value as a flag takes it. Helm reads numbers as floats, and would print 16777216 as 1.6777216e+07. */}}
 {{- define "mimewise.flagValue" -}}
 {{ kindIs "string" . | ternary . (int64 .) }}
+{{- end }}
+
+{{- define "mimewise.appProtocol" -}}
+{{ .Values.service.appProtocol | default (empty .Values.tls.secretName | ternary "grpc" "tls") | quote }}
+{{- end }}
+
+{{/* Takes a list: the root context and an alert. */}}
+{{- define "mimewise.alertLabels" -}}
+{{- $alert := last . }}
+{{- merge (pick $alert "severity") ($alert.labels | default dict) ((first .).Values.prometheusRule.alertLabels | default dict) | toYaml }}
+{{- end }}
+
+{{/* Kubernetes takes one handler, so the default gives way to any other. */}}
+{{- define "mimewise.probe" -}}
+{{ or .grpc .exec .tcpSocket | empty | ternary . (omit . "httpGet") | toYaml }}
+{{- end }}
+
+{{/* The entries of extraEnv, by name. */}}
+{{- define "mimewise.extraEnv" -}}
+{{- $variables := dict }}
+{{- range .Values.extraEnv }}
+{{- $_ := set $variables .name . }}
+{{- end }}
+{{- toYaml $variables }}
+{{- end }}
+
+{{/* The server's flags. A flag wins over its variable, so one whose variable is in extraEnv is left out. */}}
+{{- define "mimewise.flags" -}}
+{{- $flags := dict }}
+{{- with .Values.listen }}
+{{- $host := contains ":" .address | ternary (printf "[%s]" .address) .address }}
+{{- $_ := set $flags "listen" (printf "%s:%d" $host (int .grpcPort)) }}
+{{- $_ := set $flags "metrics-listen" (printf "%s:%d" $host (int .metricsPort)) }}
+{{- end }}
+{{- range $name, $value := .Values.server }}
+{{- $_ := set $flags (kebabcase $name) (include "mimewise.flagValue" $value) }}
+{{- end }}
+{{- if .Values.customFormats }}
+{{- $_ := set $flags "formats" "/etc/mimewise/formats/formats.toml" }}
+{{- end }}
+{{- if .Values.tls.secretName }}
+{{- $_ := set $flags "tls-cert" "/etc/mimewise/tls/tls.crt" }}
+{{- $_ := set $flags "tls-key" "/etc/mimewise/tls/tls.key" }}
+{{- end }}
+{{- if .Values.tls.clientCaSecretName }}
+{{- $_ := set $flags "tls-client-ca" "/etc/mimewise/client-ca/ca.crt" }}
+{{- end }}
+{{- $variables := include "mimewise.extraEnv" . | fromYaml }}
+{{- range $flag, $value := $flags }}
+{{- if not (hasKey $variables (printf "MIMEWISE_%s" $flag | replace "-" "_" | upper)) }}
+- --{{ $flag }}={{ $value }}
+{{- end }}
+{{- end }}
+{{- end }}
+
+{{/* The container's variables: extraEnv, and those for tracing that it lacks. */}}
+{{- define "mimewise.env" -}}
+{{- $env := list }}
+{{- $tracing := .Values.tracing | default dict }}
+{{- if $tracing.endpoint }}
+{{- $variables := include "mimewise.extraEnv" . | fromYaml }}
+{{- $ratio := dig "sampleRatio" 1 $tracing | toString }}
+{{- range $name, $value := dict "OTEL_EXPORTER_OTLP_ENDPOINT" $tracing.endpoint "OTEL_TRACES_SAMPLER" "parentbased_traceidratio" "OTEL_TRACES_SAMPLER_ARG" $ratio }}
+{{- if not (hasKey $variables $name) }}
+{{- $env = append $env (dict "name" $name "value" $value) }}
+{{- end }}
+{{- end }}
+{{- end }}
+{{- /* After extraEnv, so that the endpoint can name one of its variables, such as $(NODE_IP). */}}
+{{- with concat (.Values.extraEnv | default list) $env }}
+{{- toYaml . }}
+{{- end }}
+{{- end }}
+
+{{/* Takes a list: the root context and a key of `server`. Gives that value, or a size or duration from extraEnv that overrides it. */}}
+{{- define "mimewise.setting" -}}
+{{- $root := first . }}
+{{- $given := include "mimewise.extraEnv" $root | fromYaml | dig (printf "MIMEWISE_%s" (last . | snakecase | upper)) "value" "" }}
+{{- $pattern := hasSuffix "Bytes" (last .) | ternary "^[0-9]+([KMGT]iB)?$" "^[0-9]+[smh]$" }}
+{{- regexFind $pattern (toString $given) | default (include "mimewise.flagValue" (get $root.Values.server (last .))) }}
 {{- end }}
 
 {{/* A duration such as 5m, in seconds. */}}
@@ -66,11 +154,11 @@ securityContext: {{- toYaml .Values.podSecurityContext | nindent 2 }}
 
 {{/* Stops an install whose pods would be killed for memory before they refused a call. */}}
 {{- define "mimewise.checkMemory" -}}
-{{- with dig "limits" "memory" "" .Values.resources }}
-{{- $budget := $.Values.server.maxBufferedBytes }}
+{{- with ((.Values.resources).limits).memory }}
+{{- $budget := include "mimewise.setting" (list $ "maxBufferedBytes") }}
 {{- $mebibytes := divf (include "mimewise.bytes" $budget) 1048576 | mulf 1.5 | addf 128 | ceil | int64 }}
 {{- if lt (include "mimewise.bytes" . | int64) (mul $mebibytes 1048576) }}
-{{- fail (printf "resources.limits.memory must be at least %dMi when server.maxBufferedBytes is %s" $mebibytes (include "mimewise.flagValue" $budget)) }}
+{{- fail (printf "resources.limits.memory must be at least %dMi when server.maxBufferedBytes is %s" $mebibytes $budget) }}
 {{- end }}
 {{- end }}
 {{- end }}

@@ -5,10 +5,7 @@ metadata:
   name: {{ include "mimewise.fullname" . }}-dashboard
   namespace: {{ .Values.grafanaDashboard.namespace | default .Release.Namespace | quote }}
   labels:
-    {{- include "mimewise.labels" . | nindent 4 }}
-    {{- with .Values.grafanaDashboard.labels }}
-    {{- toYaml . | nindent 4 }}
-    {{- end }}
+    {{- include "mimewise.labels" (list . .Values.grafanaDashboard.labels) | nindent 4 }}
   {{- with .Values.grafanaDashboard.annotations }}
   annotations: {{- toYaml . | nindent 4 }}
   {{- end }}

@@ -5,7 +5,7 @@ metadata:
   name: {{ include "mimewise.fullname" . }}-formats
   namespace: {{ .Release.Namespace | quote }}
   labels:
-    {{- include "mimewise.labels" . | nindent 4 }}
+    {{- include "mimewise.labels" (list .) | nindent 4 }}
 data:
   formats.toml: {{ toJson .Values.customFormats }}
 {{- end }}

@@ -5,7 +5,7 @@ metadata:
   name: {{ include "mimewise.fullname" . }}
   namespace: {{ .Release.Namespace | quote }}
   labels:
-    {{- include "mimewise.labels" . | nindent 4 }}
+    {{- include "mimewise.labels" (list .) | nindent 4 }}
 spec:
   {{- if not .Values.autoscaling.enabled }}
   replicas: {{ .Values.replicaCount }}
@@ -19,7 +19,7 @@ spec:
   template:
     metadata:
       labels:
-        {{- merge (include "mimewise.selectorLabels" . | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
+        {{- merge (include "mimewise.selectorLabels" . | fromYaml) (.Values.podLabels | default dict) (.Values.commonLabels | default dict) | toYaml | nindent 8 }}
       annotations:
         checksum/formats: {{ sha256sum .Values.customFormats | quote }}
         {{- with .Values.podAnnotations }}
@@ -27,44 +27,37 @@ spec:
         {{- end }}
     spec:
       {{- include "mimewise.podSettings" . | nindent 6 }}
-      {{- with .Values.server }}
-      terminationGracePeriodSeconds: {{ add (include "mimewise.seconds" .shutdownDelay) (include "mimewise.seconds" .drainTimeout) 5 }}
-      {{- end }}
+      {{- $delay := include "mimewise.setting" (list . "shutdownDelay") | include "mimewise.seconds" }}
+      {{- $drain := include "mimewise.setting" (list . "drainTimeout") | include "mimewise.seconds" }}
+      terminationGracePeriodSeconds: {{ add $delay $drain 5 }}
       containers:
         - name: mimewise
           image: {{ include "mimewise.image" . | quote }}
           imagePullPolicy: {{ .Values.image.pullPolicy }}
           args:
             - serve
-            {{- with .Values.listen }}
-            {{- $host := contains ":" .address | ternary (printf "[%s]" .address) .address }}
-            - --listen={{ $host }}:{{ .grpcPort }}
-            - --metrics-listen={{ $host }}:{{ .metricsPort }}
-            {{- end }}
-            {{- range $name, $value := .Values.server }}
-            - --{{ kebabcase $name }}={{ include "mimewise.flagValue" $value }}
-            {{- end }}
-            {{- if .Values.customFormats }}
-            - --formats=/etc/mimewise/formats/formats.toml
-            {{- end }}
-            {{- if .Values.tls.secretName }}
-            - --tls-cert=/etc/mimewise/tls/tls.crt
-            - --tls-key=/etc/mimewise/tls/tls.key
-            {{- end }}
-            {{- if .Values.tls.clientCaSecretName }}
-            - --tls-client-ca=/etc/mimewise/client-ca/ca.crt
-            {{- end }}
-          {{- with .Values.extraEnv }}
-          env: {{- toYaml . | nindent 12 }}
+            {{- include "mimewise.flags" . | trim | nindent 12 }}
+          {{- with include "mimewise.env" . }}
+          env: {{- nindent 12 . }}
           {{- end }}
           ports:
             - name: grpc
               containerPort: {{ .Values.listen.grpcPort }}
             - name: metrics
               containerPort: {{ .Values.listen.metricsPort }}
-          {{- pick .Values "livenessProbe" "readinessProbe" "resources" "securityContext" | toYaml | nindent 10 }}
+          {{- range $key := list "livenessProbe" "readinessProbe" }}
+          {{- with get $.Values $key }}
+          {{ $key }}: {{- include "mimewise.probe" . | nindent 12 }}
+          {{- end }}
+          {{- end }}
+          {{- range $key := list "resources" "securityContext" }}
+          {{- with get $.Values $key }}
+          {{ $key }}: {{- toYaml . | nindent 12 }}
+          {{- end }}
+          {{- end }}
           terminationMessagePolicy: FallbackToLogsOnError
-      {{- if or .Values.customFormats .Values.tls.secretName }}
+          {{- $hasFiles := or .Values.customFormats .Values.tls.secretName }}
+          {{- if or $hasFiles .Values.extraVolumeMounts }}
           {{- /* Whole directories, because a file mounted by subPath never sees a renewed Secret. */}}
           volumeMounts:
             {{- if .Values.customFormats }}
@@ -76,6 +69,14 @@ spec:
             {{- if .Values.tls.clientCaSecretName }}
             - {name: client-ca, mountPath: /etc/mimewise/client-ca, readOnly: true}
             {{- end }}
+            {{- with .Values.extraVolumeMounts }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
+          {{- end }}
+        {{- with .Values.extraContainers }}
+        {{- toYaml . | nindent 8 }}
+        {{- end }}
+      {{- if or $hasFiles .Values.extraVolumes }}
       volumes:
         {{- if .Values.customFormats }}
         - name: formats
@@ -94,6 +95,9 @@ spec:
             secretName: {{ quote . }}
             items:
               - {key: ca.crt, path: ca.crt}
+        {{- end }}
+        {{- with .Values.extraVolumes }}
+        {{- toYaml . | nindent 8 }}
         {{- end }}
       {{- end }}
       {{- with .Values.affinity }}

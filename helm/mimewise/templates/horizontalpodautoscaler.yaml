@@ -5,7 +5,7 @@ metadata:
   name: {{ include "mimewise.fullname" . }}
   namespace: {{ .Release.Namespace | quote }}
   labels:
-    {{- include "mimewise.labels" . | nindent 4 }}
+    {{- include "mimewise.labels" (list .) | nindent 4 }}
 spec:
   scaleTargetRef:
     apiVersion: apps/v1

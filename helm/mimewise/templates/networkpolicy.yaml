@@ -5,7 +5,7 @@ metadata:
   name: {{ include "mimewise.fullname" . }}
   namespace: {{ .Release.Namespace | quote }}
   labels:
-    {{- include "mimewise.labels" . | nindent 4 }}
+    {{- include "mimewise.labels" (list .) | nindent 4 }}
 spec:
   podSelector:
     matchLabels:
@@ -28,7 +28,13 @@ spec:
         - port: {{ $.Values.listen.metricsPort }}
       from: {{- toYaml . | nindent 8 }}
     {{- end }}
-  {{- with .Values.networkPolicy.egress }}
+  {{- $egress := .Values.networkPolicy.egress | default list }}
+  {{- with (.Values.tracing).endpoint }}
+  {{- $port := regexFind ":[0-9]+/?$" . | trimAll ":/" | default (hasPrefix "https" . | ternary 443 80) | int }}
+  {{- $ports := list (dict "port" $port) (dict "port" 53) (dict "port" 53 "protocol" "UDP") }}
+  {{- $egress = append $egress (dict "to" (list (dict "namespaceSelector" dict)) "ports" $ports) }}
+  {{- end }}
+  {{- with $egress }}
   egress: {{- toYaml . | nindent 4 }}
   {{- end }}
 {{- end }}

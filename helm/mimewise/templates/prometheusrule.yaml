@@ -11,10 +11,7 @@ metadata:
   name: {{ include "mimewise.fullname" . }}
   namespace: {{ .Release.Namespace | quote }}
   labels:
-    {{- include "mimewise.labels" . | nindent 4 }}
-    {{- with .Values.prometheusRule.labels }}
-    {{- toYaml . | nindent 4 }}
-    {{- end }}
+    {{- include "mimewise.labels" (list . .Values.prometheusRule.labels) | nindent 4 }}
 spec:
   groups:
     - name: mimewise
@@ -32,8 +29,7 @@ spec:
               or increase(mimewise_classifications_total{ {{- $release }}, risk="high"}[10m])
             ) > {{ .threshold }}
           for: {{ .for }}
-          labels:
-            severity: {{ quote .severity }}
+          labels: {{- include "mimewise.alertLabels" (list $ .) | nindent 12 }}
           annotations:
             summary: Content of HIGH risk was seen.
             description: The log lines "high-risk content" give the request IDs.
@@ -53,8 +49,7 @@ spec:
             )
             and sum by (namespace, job) (increase(mimewise_classifications_total{ {{- $release }}, agreement="conflict"}[10m])) >= 10
           for: {{ .for }}
-          labels:
-            severity: {{ quote .severity }}
+          labels: {{- include "mimewise.alertLabels" (list $ .) | nindent 12 }}
           annotations:
             summary: Far more labels are false than usual.
             description: '{{ "{{ $value | humanizePercentage }}" }} of files are mislabelled. The dashboard lists the pairs.'
@@ -68,8 +63,7 @@ spec:
             / sum by (namespace, job) (rate(grpc_server_handled_total{ {{- $calls }}}[5m]))
             > {{ .threshold }}
           for: {{ .for }}
-          labels:
-            severity: {{ quote .severity }}
+          labels: {{- include "mimewise.alertLabels" (list $ .) | nindent 12 }}
           annotations:
             summary: Calls are failing.
             description: '{{ "{{ $value | humanizePercentage }}" }} of calls fail. The log lines "call failed" give the cause.'
@@ -83,8 +77,7 @@ spec:
             / sum by (namespace, job) (rate(grpc_server_handled_total{ {{- $calls }}}[5m]))
             > {{ .threshold }}
           for: {{ .for }}
-          labels:
-            severity: {{ quote .severity }}
+          labels: {{- include "mimewise.alertLabels" (list $ .) | nindent 12 }}
           annotations:
             summary: Calls are being refused at a limit.
             description: '{{ "{{ $value | humanizePercentage }}" }} of calls are refused. The log lines "call failed" name the limit.'
@@ -99,8 +92,7 @@ spec:
               rate(grpc_server_handling_seconds_bucket{ {{- $calls }}, grpc_method=~"Sniff|ParseMimeType|ClassifyScript"}[5m])
             )) > {{ .threshold }}
           for: {{ .for }}
-          labels:
-            severity: {{ quote .severity }}
+          labels: {{- include "mimewise.alertLabels" (list $ .) | nindent 12 }}
           annotations:
             summary: Short calls are slow.
             description: 'The 99th percentile is {{ "{{ $value | humanizeDuration }}" }}. Check CPU use and the spread of calls over replicas.'
@@ -111,8 +103,7 @@ spec:
         - alert: MimewiseDown
           expr: absent(mimewise_build_info{ {{- $release }}})
           for: {{ .for }}
-          labels:
-            severity: {{ quote .severity }}
+          labels: {{- include "mimewise.alertLabels" (list $ .) | nindent 12 }}
           annotations:
             summary: No replica answers a scrape.
             description: Either no pod is running, or Prometheus cannot reach the metrics port.

@@ -4,17 +4,19 @@ metadata:
   name: {{ include "mimewise.fullname" . }}-headless
   namespace: {{ .Release.Namespace | quote }}
   labels:
-    {{- include "mimewise.labels" . | nindent 4 }}
-    app.kubernetes.io/component: headless
+    {{- include "mimewise.labels" (list . (dict "app.kubernetes.io/component" "headless")) | nindent 4 }}
 spec:
   clusterIP: None
+  {{- with .Values.service.ipFamilyPolicy }}
+  ipFamilyPolicy: {{ . }}
+  {{- end }}
   selector:
     {{- include "mimewise.selectorLabels" . | nindent 4 }}
   ports:
     - name: grpc
       port: {{ .Values.listen.grpcPort }}
       targetPort: grpc
-      appProtocol: {{ if .Values.tls.secretName }}tls{{ else }}grpc{{ end }}
+      appProtocol: {{ include "mimewise.appProtocol" . }}
     - name: metrics
       port: {{ .Values.listen.metricsPort }}
       targetPort: metrics

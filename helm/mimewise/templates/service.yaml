@@ -4,16 +4,19 @@ metadata:
   name: {{ include "mimewise.fullname" . }}
   namespace: {{ .Release.Namespace | quote }}
   labels:
-    {{- include "mimewise.labels" . | nindent 4 }}
+    {{- include "mimewise.labels" (list .) | nindent 4 }}
   {{- with .Values.service.annotations }}
   annotations: {{- toYaml . | nindent 4 }}
   {{- end }}
 spec:
   type: {{ .Values.service.type }}
+  {{- with .Values.service.ipFamilyPolicy }}
+  ipFamilyPolicy: {{ . }}
+  {{- end }}
   selector:
     {{- include "mimewise.selectorLabels" . | nindent 4 }}
   ports:
     - name: grpc
       port: {{ .Values.listen.grpcPort }}
       targetPort: grpc
-      appProtocol: {{ if .Values.tls.secretName }}tls{{ else }}grpc{{ end }}
+      appProtocol: {{ include "mimewise.appProtocol" . }}

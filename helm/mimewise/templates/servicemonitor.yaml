@@ -5,10 +5,7 @@ metadata:
   name: {{ include "mimewise.fullname" . }}
   namespace: {{ .Release.Namespace | quote }}
   labels:
-    {{- include "mimewise.labels" . | nindent 4 }}
-    {{- with .Values.serviceMonitor.labels }}
-    {{- toYaml . | nindent 4 }}
-    {{- end }}
+    {{- include "mimewise.labels" (list . .Values.serviceMonitor.labels) | nindent 4 }}
 spec:
   selector:
     matchLabels:

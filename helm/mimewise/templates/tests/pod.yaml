@@ -5,8 +5,7 @@ metadata:
   name: {{ include "mimewise.fullname" . }}-test
   namespace: {{ .Release.Namespace | quote }}
   labels:
-    {{- include "mimewise.labels" . | nindent 4 }}
-    app.kubernetes.io/component: test
+    {{- include "mimewise.labels" (list . (dict "app.kubernetes.io/component" "test")) | nindent 4 }}
   annotations:
     helm.sh/hook: test
     helm.sh/hook-delete-policy: before-hook-creation
