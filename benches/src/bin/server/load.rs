@@ -1,5 +1,7 @@
 //! The calls that the benchmarks make.
 
+use std::time::Duration;
+
 use bytes::Bytes;
 use futures_util::StreamExt;
 use mimewise_benches::samples::{self, Sample};
@@ -51,20 +53,39 @@ pub async fn batch(channel: &Channel, requests: &[SniffRequest], size: usize) ->
 
 /// Streams about `len` bytes of a sample in messages of 64 KiB.
 pub async fn stream(channel: &Channel, sample: &Sample, len: usize) -> anyhow::Result<()> {
+    upload(MimeServiceClient::new(channel.clone()), sample, len / CHUNK, None).await
+}
+
+/// Streams `count` such messages, one every three seconds, as a phone on a poor network does.
+pub async fn trickle(channel: &Channel, sample: &Sample, count: usize) -> anyhow::Result<()> {
+    upload(MimeServiceClient::new(channel.clone()), sample, count, Some(Duration::from_secs(3))).await
+}
+
+pub async fn upload(
+    mut client: MimeServiceClient<Channel>,
+    sample: &Sample,
+    count: usize,
+    pause: Option<Duration>,
+) -> anyhow::Result<()> {
     let first = SniffStreamRequest {
         content: sample.start.clone().into(),
         declared: Some(label(sample)),
         ..Default::default()
     };
     let units = Bytes::from(sample.unit.repeat(2 + CHUNK / sample.unit.len()));
-    let (period, count) = (sample.unit.len(), len / CHUNK);
+    let period = sample.unit.len();
     let chunk = move |index| SniffStreamRequest {
         content: units.slice(index * CHUNK % period..).slice(..CHUNK),
         ..Default::default()
     };
-    let messages = futures_util::stream::iter([first]).chain(futures_util::stream::iter((0..count).map(chunk)));
-    let answer =
-        MimeServiceClient::new(channel.clone()).sniff_stream(messages.boxed()).await?.into_inner().classification;
+    let chunks = futures_util::stream::iter((0..count).map(chunk)).then(move |chunk| async move {
+        if let Some(pause) = pause {
+            tokio::time::sleep(pause).await;
+        }
+        chunk
+    });
+    let messages = futures_util::stream::iter([first]).chain(chunks);
+    let answer = client.sniff_stream(messages.boxed()).await?.into_inner().classification;
     anyhow::ensure!(
         answer.is_some_and(|answer| answer.size == (sample.start.len() + count * CHUNK) as u64),
         "a wrong size"

@@ -1,6 +1,7 @@
 //! The server beside a tonic server that does no work, on loopback. Usage: `server MIMEWISE [PART]`.
 
 mod load;
+mod memory;
 mod peer;
 mod process;
 mod soak;
@@ -33,14 +34,14 @@ fn main() -> anyhow::Result<()> {
 /// The load runs on one thread, so that it leaves the other cores to the server.
 #[tokio::main(flavor = "current_thread")]
 async fn run(binary: &str, part: &str) -> anyhow::Result<()> {
-    let (own, peer) = (Process::mimewise(binary)?, Process::peer()?);
+    let (own, peer) = (Process::mimewise(binary, &[])?, Process::peer()?);
     match part {
         "unary" => unary(&own, &peer).await,
         "streams" => streams(&own, &peer).await,
         "batch" => batch(&own).await,
         "latency" => latency(&own, "mimewise").await.and(latency(&peer, "the peer").await),
-        "memory" => memory(&own).await,
-        "soak" => soak::run(&own).await,
+        "memory" => memory::run(binary).await,
+        "soak" => soak::run(binary).await,
         _ => anyhow::bail!("no such part: {part}"),
     }
 }
@@ -90,7 +91,7 @@ async fn streams(own: &Process, peer: &Process) -> anyhow::Result<()> {
 #[tokio::main(flavor = "current_thread")]
 async fn documents(binary: &str, folder: &Path) -> anyhow::Result<()> {
     const CALLS: usize = 8000;
-    let (own, peer) = (Process::mimewise(binary)?, Process::peer()?);
+    let (own, peer) = (Process::mimewise(binary, &[])?, Process::peer()?);
     for (extension, label) in [("pdf", "application/pdf"), ("xls", "application/vnd.ms-excel"), ("docx", peer::DOCX)] {
         let mut files = Vec::new();
         for entry in std::fs::read_dir(folder)? {
@@ -167,23 +168,6 @@ async fn latency(server: &Process, name: &str) -> anyhow::Result<()> {
     println!(
         "p99 of small calls to {name}: {alone:.0} µs alone, {beside:.0} µs beside two streams; {:.1} times",
         beside / alone
-    );
-    Ok(())
-}
-
-async fn memory(own: &Process) -> anyhow::Result<()> {
-    println!("memory, idle: {:.1} MiB", own.mebibytes("VmRSS")?);
-    let (channel, pdf) = (own.connect().await?, &samples::all()[1]);
-    for (name, len) in [("64 MiB", 64 << 20), ("10 GiB", 10 << 30)] {
-        load::stream(&channel, pdf, len).await?;
-        println!("  peak after a stream of {name}: {:.1} MiB", own.mebibytes("VmHWM")?);
-    }
-    let request = &load::requests(15 << 20)[0];
-    let clients = (0..100).map(|_| async { load::sniff(&own.connect().await?, request).await });
-    let served = futures_util::future::join_all(clients).await.iter().flatten().count();
-    println!(
-        "  peak after 100 clients sent 15 MiB each at once: {:.1} MiB, with {served} served",
-        own.mebibytes("VmHWM")?
     );
     Ok(())
 }

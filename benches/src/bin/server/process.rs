@@ -12,8 +12,10 @@ pub struct Process {
 }
 
 impl Process {
-    pub fn mimewise(binary: &str) -> anyhow::Result<Self> {
-        Self::start(Command::new(binary).args(["serve", "--listen=127.0.0.1:0", "--metrics-listen=127.0.0.1:0"]))
+    pub fn mimewise(binary: &str, flags: &[&str]) -> anyhow::Result<Self> {
+        Self::start(
+            Command::new(binary).args(["serve", "--listen=127.0.0.1:0", "--metrics-listen=127.0.0.1:0"]).args(flags),
+        )
     }
 
     pub fn peer() -> anyhow::Result<Self> {

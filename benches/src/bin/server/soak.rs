@@ -1,30 +1,33 @@
-//! Ten minutes of mixed calls, with the server's memory each half minute.
+//! Ten minutes of mixed calls on connections that age, with the server's memory each half minute.
 
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use mimewise_benches::samples;
+use tonic::codec::CompressionEncoding::Gzip;
 use tonic::transport::Channel;
 
 use crate::load;
 use crate::process::Process;
 use crate::proto::document_service_client::DocumentServiceClient;
+use crate::proto::mime_service_client::MimeServiceClient;
 use crate::proto::{ScanHtmlRequest, SniffRequest};
 
 const LENGTH: Duration = Duration::from_mins(10);
 
-pub async fn run(server: &Process) -> anyhow::Result<()> {
+const SLOW_UPLOADS: usize = 500;
+
+pub async fn run(binary: &str) -> anyhow::Result<()> {
+    let server = Process::mimewise(binary, &["--max-connection-age=10s"])?;
     let (start, calls, errors) = (Instant::now(), Cell::new(0), Cell::new(0));
     let (small, large) = (load::requests(4096), load::requests(6 << 20));
     let caller = async |kind: usize| {
-        while start.elapsed() < LENGTH {
-            let channel = server.connect().await?;
-            for turn in 0..200 {
-                let outcome = call(&channel, kind, turn, &small, &large).await;
-                calls.set(calls.get() + 1);
-                errors.set(errors.get() + u32::from(outcome.inspect_err(|error| eprintln!("{error:#}")).is_err()));
-                tokio::time::sleep(Duration::from_millis(if kind < 8 { 5 } else { 100 })).await;
-            }
+        let channel = server.connect().await?;
+        for turn in (0..).take_while(|_| start.elapsed() < LENGTH) {
+            let outcome = call(&channel, kind, turn, &small, &large).await;
+            calls.set(calls.get() + 1);
+            errors.set(errors.get() + u32::from(outcome.inspect_err(|error| eprintln!("{error:#}")).is_err()));
+            tokio::time::sleep(Duration::from_millis(if kind < 8 { 5 } else { 100 })).await;
         }
         anyhow::Ok(())
     };
@@ -41,8 +44,9 @@ pub async fn run(server: &Process) -> anyhow::Result<()> {
         }
         anyhow::Ok(())
     };
-    tokio::try_join!(futures_util::future::try_join_all((0..13).map(caller)), report)?;
+    tokio::try_join!(futures_util::future::try_join_all((0..15 + SLOW_UPLOADS).map(caller)), report)?;
     println!("{} calls, {} errors, peak {:.0} MiB", calls.get(), errors.get(), server.mebibytes("VmHWM")?);
+    anyhow::ensure!(errors.get() == 0, "calls were lost");
     Ok(())
 }
 
@@ -67,10 +71,19 @@ async fn call(
             let abandoned = tokio::time::timeout(Duration::from_millis(5), load::stream(channel, sample, 64 << 20));
             abandoned.await.unwrap_or(Ok(()))
         }
-        _ => {
+        12 => {
+            let mut client = MimeServiceClient::new(channel.clone()).send_compressed(Gzip);
+            Ok(client.sniff([small, large][turn / 8 % 2][which].clone()).await.map(drop)?)
+        }
+        13 => {
+            let client = MimeServiceClient::new(channel.clone()).send_compressed(Gzip);
+            load::upload(client, &samples::all()[which], 32, None).await
+        }
+        14 => {
             let request =
                 ScanHtmlRequest { content: large[5].content.slice(..200_000), serialize: true, ..Default::default() };
             Ok(DocumentServiceClient::new(channel.clone()).scan_html(request).await.map(drop)?)
         }
+        _ => load::trickle(channel, &samples::all()[kind % small.len()], 2 + (kind + turn) % 8).await,
     }
 }
