@@ -34,7 +34,9 @@ async fn a_thousand_slow_uploads_all_finish_beside_a_large_page() {
         tokio::time::sleep(Duration::from_secs(3)).await;
         let page = ScanHtmlRequest { content: "words ".repeat(200_000).into(), ..Default::default() };
         server.document().await.scan_html(page).await.unwrap();
-        uploads.iter().for_each(|upload| upload.messages.send(chunk(sound())).unwrap());
+        for upload in &uploads {
+            upload.messages.send(chunk(sound())).unwrap();
+        }
     }
     for upload in uploads {
         assert_eq!(upload.finish(chunk("")).await.unwrap().size, 3 * CHUNK as u64);

@@ -42,7 +42,7 @@ fn compound(streams: &[(&str, &[u8])]) -> Vec<u8> {
 
 /// After a header, entries that each claim the whole file, between sectors of a table with no two links in a row.
 fn false_directory(len: usize) -> Vec<u8> {
-    let mut entry = vec![0; 128];
+    let mut entry = [0; 128];
     entry[..8].copy_from_slice(b"B\0o\0o\0k\0");
     (entry[64], entry[66], entry[123]) = (10, 2, 0x7F);
     let table = [0xFFFF_FFFE, u32::MAX].map(u32::to_le_bytes).concat().repeat(64);
