@@ -19,7 +19,8 @@
 //!
 //! - The answer never depends on how the bytes were cut into chunks.
 //! - A [`Classifier`] holds at most 512 KiB for each level of files within files, and nests at most
-//!   four deep. Its time grows no faster than its input.
+//!   four deep. Its time grows no faster than its input. Under [`MemberRules`], decompressors take up to
+//!   16 MiB more, and time follows what the members expand to.
 //! - Content never causes an error or a panic. Empty, truncated and corrupt content get answers.
 //! - Nothing here does I/O or starts a thread.
 //!
@@ -49,8 +50,8 @@ pub use browser::{Browser, Outcome, Prediction};
 pub use catalog::{Catalog, Category, Format, FormatsError};
 pub use charset::{Charset, CharsetSource};
 pub use classify::{
-    Agreement, Classification, Classifier, Options, Risk, ScriptClassification, ScriptPrediction, Serving, Verdict,
-    classify_script,
+    Agreement, Checkpoint, Classification, Classifier, Options, Risk, ScriptClassification, ScriptPrediction, Serving,
+    Verdict, classify_script,
 };
 pub use detect::{Confidence, Detected};
 pub use document::{
@@ -58,7 +59,8 @@ pub use document::{
     TypedReference, decode_data_url, decode_text, find_links, scan_html,
 };
 pub use mime::{Codec, CodecKind, Declared, Group, Inspection, InvalidParameter, Media, MimeType, Registration};
-pub use policy::{Refusal, RefusalCode};
+pub use policy::{Member, MemberRules, Refusal, RefusalCode};
+pub use read::{Integrity, Properties};
 pub use report::{Capped, Diagnostic, Severity};
 pub use script::{Destination, ScriptElement, ScriptKind};
 pub use sniff::Context;

@@ -63,6 +63,24 @@ pub(crate) fn quoted(text: &str) -> String {
     format!("{shown:?}{more}")
 }
 
+/// The most bytes of a member's path.
+pub(crate) const PATH: usize = 255;
+
+/// The path of a member, or of `inner` within it, made fit for an answer: no control characters, and only its end.
+pub(crate) fn member_path(path: &[u8], inner: Option<&str>) -> String {
+    let mut path = String::from_utf8_lossy(path).replace(char::is_control, "\u{FFFD}");
+    path.extend(inner.into_iter().flat_map(|inner| ["/", inner]));
+    path.split_off(path.ceil_char_boundary(path.len().saturating_sub(PATH)))
+}
+
+/// `path`, where the member that was called `from` is at `to`.
+pub(crate) fn renamed(path: &str, from: &str, to: &[u8]) -> String {
+    match path.strip_prefix(from) {
+        Some(rest) if rest.is_empty() || rest.starts_with('/') => member_path(to, rest.get(1..)),
+        _ => path.into(),
+    }
+}
+
 /// The first hundred items of a list, and a count of the rest.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Capped<T> {
@@ -84,6 +102,20 @@ impl<T> Capped<T> {
             self.items.push(item);
         } else {
             self.omitted = self.omitted.saturating_add(1);
+        }
+    }
+
+    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.items.iter_mut()
+    }
+
+    /// Pushes an item unless it is listed already.
+    pub(crate) fn insert(&mut self, item: T)
+    where
+        T: PartialEq,
+    {
+        if !self.items.contains(&item) {
+            self.push(item);
         }
     }
 

@@ -4,7 +4,7 @@
 
 use std::sync::LazyLock;
 
-use mimewise::{Classification, Classifier, Declared, Options};
+use mimewise::{Classification, Classifier, Declared, MemberRules, Options};
 
 /// What goes before the input, and after it.
 static WRAPPING: LazyLock<(&[u8], &[u8])> = LazyLock::new(|| match std::env::var("READER").as_deref() {
@@ -14,11 +14,20 @@ static WRAPPING: LazyLock<(&[u8], &[u8])> = LazyLock::new(|| match std::env::var
     Ok("rtf") => (br"{\rtf1 ", b"}"),
     Ok("xml") => (b"<o:document xmlns:o='urn:oasis:names:tc:opendocument:xmlns:office:1.0'>", b""),
     Ok("pdf") => (b"%PDF-1.7\n1 0 obj", b"\n"),
-    _ => panic!("set READER to zip, compound, biff, rtf, xml or pdf"),
+    Ok("mail") => (b"From: a@example.com\nTo: b@example.com\n", b""),
+    // Pictures, sound, video, tar and compressed files, for which the seeds bring the signatures.
+    Ok("any") => (b"", b""),
+    _ => panic!("set READER to zip, compound, biff, rtf, xml, pdf, mail or any"),
 });
 
 fn classify(content: &[u8], then: impl FnOnce(&mut Classifier)) -> Classification {
-    let mut classifier = Classifier::new(Declared::default(), Options::default());
+    let mut options = Options::default();
+    // Half of the inputs are held against every rule that has a reader.
+    if content.len().is_multiple_of(2) {
+        (options.refuse_formulas, options.require_intact) = (true, true);
+        options.members.insert(MemberRules::default()).max_expanded_bytes = 1 << 20;
+    }
+    let mut classifier = Classifier::new(Declared::default(), options);
     classifier.feed(content);
     then(&mut classifier);
     classifier.finish()

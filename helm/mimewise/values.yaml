@@ -50,6 +50,9 @@ listen:
 # The text of a TOML file of private formats: --set-file customFormats=formats.toml. A change restarts the pods.
 customFormats: ""
 
+# The text of a TOML file of named policies: --set-file policies=policies.toml. Once it is set, a change needs no restart.
+policies: ""
+
 # A renewed Secret is picked up with no restart.
 tls:
   # A Secret with tls.crt and tls.key. Naming one turns TLS on.
@@ -126,6 +129,8 @@ prometheusRule:
     highRiskContent: {enabled: true, severity: warning, for: 0s, threshold: 0}
     # The share of mismatches in the last 10 minutes, as a multiple of the share in the 6 hours before the last one.
     mismatchJump: {enabled: true, severity: warning, for: 10m, threshold: 3}
+    # The share of a policy's files that it refused in the last 10 minutes, as such a multiple.
+    refusalJump: {enabled: true, severity: warning, for: 10m, threshold: 3}
     # The share of calls that fail by the server's fault.
     errors: {enabled: true, severity: warning, for: 10m, threshold: 0.01}
     # The share of calls that are refused at a limit.

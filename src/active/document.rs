@@ -1,48 +1,67 @@
-//! The readers of documents that are named by their first bytes, so that only findings need them.
+//! The readers of documents and archives that are named by their first bytes, so that the name does not need them.
 
 use super::guises::Guises;
 use crate::bytes::Bytes;
-use crate::catalog::archive::GZIP;
+use crate::catalog::archive::{GZIP, TAR};
 use crate::catalog::office::XLS;
 use crate::catalog::{Format, PDF, Trait};
+use crate::charset::Texture;
+use crate::detect::text::mail::is_mail;
 use crate::heap::Heap;
 use crate::read::compound::BareWorkbook;
-use crate::read::gzip::Gzip;
+use crate::read::compressed::{Codec, Compressed, Payload};
+use crate::read::mail::Mail;
 use crate::read::office::flat::Flat;
 use crate::read::office::rtf::{Rtf, is_rtf};
 use crate::read::pdf::Pdf;
+use crate::read::tar::Tar;
 use crate::read::xml::opens_with_markup;
-use crate::read::{Listener, Member};
+use crate::read::{Event, Integrity, Listener, Scope};
 
 pub(super) enum Document {
     Pdf(Box<Pdf>),
     Workbook(Box<BareWorkbook>),
     Rtf(Box<Rtf>),
     Flat(Box<Flat>),
-    /// A drawing that is compressed as a whole, and whether it has been opened as a member.
-    Svgz(Box<Gzip>, bool),
+    Compressed(Box<Compressed>),
+    Tar(Box<Tar>),
+    Mail(Box<Mail>),
     /// Only PDF can be picked up again after a gap.
     Ended,
 }
 
 impl Document {
     /// `signature` is the binary format that `head` shows.
-    pub(super) fn open(head: &[u8], signature: Option<&Format>, guises: Guises) -> Option<Self> {
+    pub(super) fn open(
+        head: &[u8],
+        texture: Texture,
+        signature: Option<&Format>,
+        guises: Guises,
+        scope: Scope,
+    ) -> Option<Self> {
+        let compressed = |codec, payload| Some(Self::Compressed(Box::new(Compressed::new(codec, payload))));
+        let unpacks = scope == Scope::Members;
         match signature {
             Some(format) if format.is_a(&PDF) => Some(Self::Pdf(Box::default())),
             Some(format) if *format == XLS => Some(Self::Workbook(Box::default())),
-            Some(format) if *format == GZIP && guises.svgz => Some(Self::Svgz(Box::default(), false)),
+            Some(format) if format.is_a(&TAR) => Some(Self::Tar(Box::default())),
+            Some(format) if unpacks && let Some(codec) = Codec::of(format) => compressed(codec, Payload::UNPACKED),
+            Some(format) if *format == GZIP && guises.svgz => compressed(Codec::Gzip, Payload::DRAWING),
+            Some(format) if *format == GZIP => compressed(Codec::Gzip, Payload::DROPPED),
             // Readers of PDF skip what stands before the header.
             Some(format) if format.has(Trait::Envelope) && head.holds(b"%PDF-") => Some(Self::Pdf(Box::default())),
             None if is_rtf(head) => Some(Self::Rtf(Box::default())),
             None if opens_with_markup(head) => Some(Self::Flat(Box::new(Flat::new(head)?))),
+            None if unpacks && texture == Texture::Text && (guises.mail || is_mail(head)) => {
+                Some(Self::Mail(Box::default()))
+            }
             _ => None,
         }
     }
 
     /// Whether it is inside a format that carries nothing of its own.
     pub(super) fn is_wrapped(&self) -> bool {
-        matches!(self, Self::Svgz(..))
+        matches!(self, Self::Compressed(reader) if reader.is_read())
     }
 
     pub(super) fn feed(&mut self, block: &[u8], listener: &mut dyn Listener) {
@@ -51,13 +70,9 @@ impl Document {
             Self::Workbook(reader) => reader.feed(block, listener),
             Self::Rtf(reader) => reader.feed(block, listener),
             Self::Flat(reader) => reader.feed(block, listener),
-            Self::Svgz(reader, is_open) => {
-                if !std::mem::replace(is_open, true) {
-                    listener.member(Member::Open(b""));
-                    listener.member(Member::LaunchedAs(b".svg"));
-                }
-                reader.feed(block, listener);
-            }
+            Self::Compressed(reader) => reader.feed(block, listener),
+            Self::Tar(reader) => reader.feed(block, listener),
+            Self::Mail(reader) => reader.feed(block, listener),
             Self::Ended => {}
         }
     }
@@ -76,9 +91,17 @@ impl Document {
             Self::Workbook(reader) => reader.finish(listener),
             Self::Rtf(reader) => reader.finish(is_whole, listener),
             Self::Flat(reader) => reader.finish(listener),
-            Self::Svgz(..) => listener.member(Member::Close),
+            Self::Compressed(reader) => tell(reader.finish(listener), is_whole, listener),
+            Self::Tar(reader) => tell(reader.finish(listener), is_whole, listener),
+            Self::Mail(reader) => reader.finish(listener),
             Self::Ended => {}
         }
+    }
+}
+
+fn tell(integrity: Integrity, is_whole: bool, listener: &mut dyn Listener) {
+    if is_whole {
+        listener.hear(Event::Integrity(integrity));
     }
 }
 
@@ -89,7 +112,9 @@ impl Heap for Document {
             Self::Workbook(reader) => reader.heap(),
             Self::Rtf(reader) => reader.heap(),
             Self::Flat(reader) => reader.heap(),
-            Self::Svgz(reader, _) => reader.heap(),
+            Self::Compressed(reader) => reader.heap(),
+            Self::Tar(reader) => reader.heap(),
+            Self::Mail(reader) => reader.heap(),
             Self::Ended => 0,
         }
     }

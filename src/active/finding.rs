@@ -3,10 +3,7 @@
 use arrayvec::ArrayString;
 
 use crate::heap::{Heap, holds};
-use crate::report::Capped;
-
-/// The most bytes of a member's path.
-const PATH: usize = 255;
+use crate::report::{Capped, PATH, member_path, renamed};
 
 /// A kind of active content.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,10 +63,7 @@ impl Record {
         if path.is_empty() {
             return self;
         }
-        let mut path = String::from_utf8_lossy(path).replace(char::is_control, "\u{FFFD}");
-        path.extend(self.member.iter().flat_map(|inner| ["/", inner]));
-        let end = path.get(path.ceil_char_boundary(path.len().saturating_sub(PATH))..);
-        Self { member: end.map(Into::into), ..self }
+        Self { member: Some(member_path(path, self.member.as_deref()).into()), ..self }
     }
 }
 
@@ -120,7 +114,19 @@ impl Findings {
         }
     }
 
-    pub(super) fn append(&mut self, other: Self) {
+    /// Adds the findings of the member at `path`.
+    pub(crate) fn add_member(&mut self, path: &[u8], findings: &Self) {
+        findings.records().for_each(|record| self.add_once(Record { offset: None, ..record }.within(path)));
+    }
+
+    /// The member that was called `from` is at `to`.
+    pub(crate) fn rename(&mut self, from: &str, to: &[u8]) {
+        for path in self.list.iter_mut().filter_map(|record| record.member.as_mut()) {
+            *path = renamed(path, from, to).into();
+        }
+    }
+
+    pub(crate) fn append(&mut self, other: Self) {
         other.kinds.into_iter().for_each(|kind| self.note(kind));
         self.list.append(other.list);
     }

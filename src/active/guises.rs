@@ -9,13 +9,20 @@ pub(crate) struct Guises {
     pub(super) markup: Syntaxes,
     /// For gzip.
     pub(super) svgz: bool,
+    /// For text.
+    pub(super) mail: bool,
 }
 
 impl Guises {
     pub(crate) fn add(&mut self, format: &Format) {
         self.markup.html |= format.has(Trait::Page);
         self.markup.xml |= format.is_a(&XML);
+        self.mail |= format.is_text() && format.inherits(Trait::HoldsFiles);
         self.svgz |= format.has(Trait::MayBeGzipped) && format.is_a(&XML);
+    }
+
+    pub(crate) fn may_be_svgz(self) -> bool {
+        self.svgz
     }
 
     pub(crate) fn add_svgz(&mut self) {

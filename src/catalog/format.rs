@@ -1,5 +1,6 @@
 //! One entry of the catalog.
 
+use super::sizes::Size;
 use crate::bytes::Bytes;
 
 /// A file format: its names, its place among the others, and how it is recognized.
@@ -24,6 +25,8 @@ pub struct Format {
     pub(super) namesake: Option<&'static Format>,
     /// Whether text that starts so may be of this format, though nothing confirmed it.
     pub(super) hint: Option<fn(&[u8]) -> bool>,
+    /// Finds a width and a height in the first block.
+    pub(super) size: Option<fn(&[u8]) -> Size>,
 }
 
 /// What a format is for.
@@ -119,6 +122,16 @@ pub(crate) enum Trait {
     Envelope,
     /// Browsers open it, and its descendants, as a document that can act.
     Live,
+    /// A picture made of shapes, which has no size in pixels.
+    Drawing,
+    /// An animation whose frames no reader here counts.
+    Animation,
+    /// Spreadsheets open it, and run the formulas in its cells.
+    Table,
+    /// It is no archive, but it and its descendants hold files as attachments.
+    HoldsFiles,
+    /// It stands beside an archive or a file, and holds no files of its own.
+    Sidecar,
 }
 
 /// Bytes at an offset, and the structure that must come with them.
@@ -245,6 +258,21 @@ impl Format {
         self.habits.split_ascii_whitespace().any(|habit| habit == essence)
     }
 
+    /// The width and height that the first block states, if the format has them there.
+    pub(crate) fn size_in(&self, head: &[u8]) -> Size {
+        self.size.or(self.parent.and_then(|parent| parent.size))?(head)
+    }
+
+    /// Whether it is a picture made of pixels.
+    pub(crate) fn is_raster(&self) -> bool {
+        self.category == Category::Image && !self.has(Trait::Drawing)
+    }
+
+    /// Whether files are packed in it, or attached to it.
+    pub(crate) fn holds_files(&self) -> bool {
+        (self.category == Category::Archive && !self.has(Trait::Sidecar)) || self.inherits(Trait::HoldsFiles)
+    }
+
     /// Whether it can itself carry script, macros or actions.
     pub(crate) fn may_carry(&self) -> bool {
         self.nature() == Nature::Carrier
@@ -281,6 +309,7 @@ impl Format {
             macro_form: None,
             namesake: None,
             hint: None,
+            size: None,
         }
     }
 
@@ -318,6 +347,10 @@ impl Format {
 
     pub(super) const fn hint(self, hint: fn(&[u8]) -> bool) -> Self {
         Self { hint: Some(hint), ..self }
+    }
+
+    pub(super) const fn sized(self, size: fn(&[u8]) -> Size) -> Self {
+        Self { size: Some(size), ..self }
     }
 
     pub(super) const fn unmarked(self) -> Self {

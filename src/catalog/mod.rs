@@ -10,6 +10,7 @@ mod original;
 mod platform;
 mod set;
 mod shelf;
+pub(crate) mod sizes;
 
 pub(crate) use built_in::{find_built_in, match_binary, match_text};
 pub use custom::FormatsError;

@@ -9,7 +9,7 @@ use crate::charset::{Texture, is_utf16};
 use crate::detect::{Confidence, Contents, Detected, Detection, Extent};
 use crate::mime::Group;
 use crate::policy::{Label, Labels};
-use crate::read::gzip;
+use crate::read::compressed::start_of_gzip;
 
 /// How a label relates to the content.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,6 +85,10 @@ impl Content<'_> {
         }
     }
 
+    pub(super) fn has_false_label(&self, labels: &Labels<'_>) -> bool {
+        self.agreement(labels) == Agreement::Conflict || self.has_false_extension(labels)
+    }
+
     pub(super) fn has_false_extension(&self, labels: &Labels<'_>) -> bool {
         let is_shared = || SHARED_EXTENSIONS.split(' ').any(|shared| labels.extension.as_deref() == Some(shared));
         labels.owners().next().is_some()
@@ -141,7 +145,7 @@ impl Content<'_> {
             _ if *named == TEXT && self.is_legible(format) => Fit::Legible,
             _ if has_habit(named.essence()) => Fit::Habit.only_if(!hides_activity),
             _ if self.is_gzipped_form_of(named) => {
-                let inner = Catalog::default().detect(&gzip::start_of(self.extent.head));
+                let inner = Catalog::default().detect(&start_of_gzip(self.extent.head));
                 Fit::Habit.only_if(inner.format.is_a(named) && !self.is_active)
             }
             _ if *format == BINARY => self.unknown_as(named),

@@ -6,6 +6,8 @@ use crate::browser::Prediction;
 use crate::charset::Charset;
 use crate::detect::Detected;
 use crate::mime::MimeType;
+use crate::policy::Member;
+use crate::read::{Integrity, Properties};
 use crate::report::{Capped, Diagnostic};
 
 /// All that is known about some content and its label.
@@ -20,6 +22,12 @@ pub struct Classification {
     pub detected: Detected,
     /// The encoding, for text.
     pub charset: Option<Charset>,
+    /// Its width, height, length and the like.
+    pub properties: Properties,
+    /// Whether its structure is whole.
+    pub integrity: Integrity,
+    /// The files in it, under [`Options::members`](crate::Options::members).
+    pub members: Capped<Member>,
     /// Whether the label is true, and how much that matters.
     pub verdict: Verdict,
     /// What each browser does with the content, served as declared.

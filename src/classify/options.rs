@@ -1,13 +1,22 @@
 //! What a caller may ask for.
 
+use std::fmt;
+use std::ops::ControlFlow;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
 use crate::active::ActiveKind;
 use crate::catalog::Catalog;
-use crate::policy::{AllowList, Rules};
+use crate::policy::{AllowList, MemberRules, Rules};
 use crate::sniff::Context;
 
 /// How to classify.
+///
+/// The fields from `accept` to `members` are rules, except `allow_active`. With any rule the verdict says
+/// whether the content is [accepted](crate::Verdict::accepted), and active content beyond `allow_active` is refused.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent options")]
 pub struct Options {
     /// The formats to recognize.
     pub catalog: Catalog,
@@ -21,14 +30,81 @@ pub struct Options {
     pub accept: Vec<String>,
     /// The kinds of active content that do not prevent acceptance.
     pub allow_active: Vec<ActiveKind>,
+    /// The most bytes. Content past it is not read to its end.
+    pub max_bytes: Option<u64>,
+    /// The most pixels in any one picture. A raster picture whose size cannot be read is refused too.
+    pub max_pixels: Option<u64>,
+    /// The most frames in an animation.
+    pub max_frames: Option<u32>,
+    /// Refuse what is cut short or damaged.
+    pub require_intact: bool,
+    /// Refuse what has a false declared type or a false extension.
+    pub require_true_label: bool,
+    /// Refuse what is detected, labelled or named as CSV or TSV, if a spreadsheet would run a cell of it.
+    pub refuse_formulas: bool,
+    /// Open archives, mail and attachments, and judge each member.
+    pub members: Option<MemberRules>,
     /// Compute the content's SHA-256.
     pub sha256: bool,
     /// Stop reading once the format cannot change; see [`Classifier::is_done`](crate::Classifier::is_done).
+    /// A rule that needs the rest turns it off.
     pub answer_early: bool,
+    /// Is asked whether to go on, while members expand.
+    pub checkpoint: Option<Checkpoint>,
 }
 
 impl Options {
+    /// Whether any rule is given.
+    #[must_use]
+    pub fn has_rules(&self) -> bool {
+        !self.accept.is_empty() || self.require_true_label || self.needs_every_byte()
+    }
+
+    pub(super) fn needs_every_byte(&self) -> bool {
+        let has_limit = self.max_bytes.is_some() || self.max_pixels.is_some() || self.max_frames.is_some();
+        has_limit || self.require_intact || self.refuse_formulas || self.members.is_some()
+    }
+
     pub(super) fn rules(&self) -> Rules<'_> {
-        Rules { accept: AllowList::parse(&self.accept, &self.catalog), allow_active: &self.allow_active }
+        Rules {
+            accept: AllowList::parse(&self.accept, &self.catalog),
+            allow_active: &self.allow_active,
+            max_bytes: self.max_bytes,
+            max_pixels: self.max_pixels,
+            max_frames: self.max_frames,
+            require_intact: self.require_intact,
+            require_true_label: self.require_true_label,
+            refuse_formulas: self.refuse_formulas,
+            members: self.members.as_ref(),
+        }
+    }
+
+    /// Those that hold for each member, if members are opened.
+    pub(super) fn for_members(&self) -> Option<Self> {
+        Some(Self {
+            accept: self.members.as_ref()?.accept.clone(),
+            max_bytes: None,
+            require_true_label: false,
+            refuse_formulas: false,
+            ..self.clone()
+        })
+    }
+}
+
+/// Lets a caller pause or stop a long expansion. Under member rules, a few bytes of input can be seconds of work.
+#[derive(Clone)]
+pub struct Checkpoint(pub(super) Arc<dyn Fn(usize) -> ControlFlow<()> + Send + Sync + RefUnwindSafe>);
+
+impl Checkpoint {
+    /// `ask` is called after about each MiB of work, and before a decompressor takes memory, with the bytes that all
+    /// decompressors' windows then need. It may block. If it breaks, the rest is refused as not read.
+    pub fn new(ask: impl Fn(usize) -> ControlFlow<()> + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        Self(Arc::new(ask))
+    }
+}
+
+impl fmt::Debug for Checkpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Checkpoint")
     }
 }

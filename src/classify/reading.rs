@@ -1,27 +1,22 @@
 //! Cuts content into blocks of one size, and gives them to the detector and the scanners.
 
-use encoding_rs::Encoding;
-
-use super::members::{Members, Nested};
-use crate::active::{Findings, Guises, Scanner};
+use super::audience::{Audience, Heard};
+use super::brief::Brief;
+use super::expansion::Expansion;
+use super::learned::{Learned, Nested};
+use crate::active::Scanner;
 use crate::browser::{Browser, Prediction};
 use crate::bytes::{BLOCK, Bytes};
-use crate::catalog::{Catalog, Format};
+use crate::catalog::{Category, Format, ZIP};
 use crate::charset::Texture;
-use crate::detect::{Detection, Detector, Extent, TAIL};
+use crate::detect::{Detector, Extent, TAIL};
 use crate::heap::holds;
 use crate::mime::Declared;
-use crate::read::Allowance;
+use crate::read::formulas::Formulas;
 
 /// Content under way: what a caller sends, or a member of it.
 pub(super) struct Reading {
-    pub(super) declared: Declared,
-    encoding: Option<&'static Encoding>,
-    guises: Guises,
-    catalog: Catalog,
-    depth: u8,
-    /// Stop once the format cannot change.
-    answers_early: bool,
+    pub(super) brief: Brief,
     /// The first block, once it is whole.
     head: Vec<u8>,
     /// The start of the next block.
@@ -43,28 +38,8 @@ struct Readers {
     is_watched: bool,
     detector: Detector,
     scanner: Scanner,
-    members: Members<Reading>,
-}
-
-/// All that was learned.
-pub(super) struct Read {
-    pub(super) declared: Declared,
-    pub(super) texture: Texture,
-    pub(super) browsers: Vec<Prediction>,
-    /// A browser, or whoever believes its label, opens it as a document, whatever its format.
-    pub(super) is_watched: bool,
-    pub(super) detection: Detection,
-    pub(super) findings: Findings,
-    head: Vec<u8>,
-    tail: Vec<u8>,
-    size: u64,
-    complete: bool,
-}
-
-impl Read {
-    pub(super) fn extent(&self) -> Extent<'_> {
-        Extent { head: &self.head, tail: &self.tail, size: self.size, complete: self.complete }
-    }
+    formulas: Option<Box<Formulas>>,
+    audience: Audience<Reading>,
 }
 
 impl Readers {
@@ -76,32 +51,6 @@ impl Readers {
 }
 
 impl Reading {
-    /// `encoding` is the label's.
-    pub(super) fn new(
-        declared: Declared,
-        encoding: Option<&'static Encoding>,
-        guises: Guises,
-        catalog: Catalog,
-        answers_early: bool,
-    ) -> Self {
-        let (head, pending, tail) = Default::default();
-        Self {
-            declared,
-            encoding,
-            guises,
-            catalog,
-            depth: 0,
-            answers_early,
-            head,
-            pending,
-            tail,
-            position: 0,
-            readers: None,
-            done: false,
-            has_gap: false,
-        }
-    }
-
     pub(super) fn is_done(&self) -> bool {
         self.done
     }
@@ -112,45 +61,79 @@ impl Reading {
     }
 
     /// The bytes up to `offset` will not be fed. With no offset, nothing more will.
-    pub(super) fn skip_to(&mut self, offset: Option<u64>, allowance: &mut Allowance) {
+    pub(super) fn skip_to(&mut self, offset: Option<u64>, expansion: &mut Expansion) {
         let was_done = self.done;
-        self.flush(allowance);
+        self.flush(expansion);
         let Some(offset) = offset.filter(|_| !was_done) else { return self.done = true };
         let mut readers = self.readers.take().unwrap_or_else(|| self.start(b""));
-        let Readers { detector, scanner, members, .. } = &mut readers;
-        detector.skip_to(offset, &mut members.listener(allowance));
-        scanner.skip_to(offset, &mut members.listener(allowance));
+        let Readers { detector, scanner, audience, .. } = &mut readers;
+        audience.cut_off();
+        detector.skip_to(offset, &mut audience.listener(expansion));
+        scanner.skip_to(offset, &mut audience.listener(expansion));
         (self.readers, self.position, self.has_gap) = (Some(readers), offset, true);
         self.tail.clear();
     }
 
     /// `total_size` is the content's, where the caller has stated it.
-    pub(super) fn finish(mut self, total_size: Option<u64>, allowance: &mut Allowance) -> Read {
+    pub(super) fn finish(mut self, total_size: Option<u64>, expansion: &mut Expansion) -> Learned {
         // The last block is read whatever happens, so it is too late to stop early.
-        self.answers_early = false;
-        self.flush(allowance);
+        self.brief.answers_early = false;
+        self.flush(expansion);
         let size = self.position.max(total_size.unwrap_or_default());
         let has_tail = !self.done && self.position == size;
         let complete = has_tail && !self.has_gap;
-        let Readers { texture, browsers, is_watched, detector, mut scanner, mut members } =
+        let Readers { texture, browsers, is_watched, detector, mut scanner, formulas, mut audience } =
             self.readers.take().unwrap_or_else(|| self.start(b""));
         let (head, tail) = (self.head, if has_tail { self.tail } else { Vec::new() });
         let extent = Extent { head: &head, tail: &tail, size, complete };
-        let detection = detector.finish(extent, &mut members.listener(allowance));
-        scanner.end(complete, &mut members.listener(allowance));
-        let findings = scanner.finish(&detection, extent, members.finish(allowance));
-        Read { declared: self.declared, texture, browsers, is_watched, detection, findings, head, tail, size, complete }
+        if !complete {
+            audience.cut_off();
+        }
+        let may_be_archive = detector.signature().is_none() && texture == Texture::Binary;
+        let mut detection = detector.finish(extent, &mut audience.listener(expansion));
+        scanner.end(complete, &mut audience.listener(expansion));
+        let (Heard { signs, integrity, pages }, members) = audience.finish(expansion);
+        let mut findings = scanner.finish(&detection, extent, signs);
+        let is_active = !findings.is_empty();
+
+        // Bytes of no known format are read as if an archive could follow them, which counts only if one does.
+        let format = detection.built_in.format;
+        let was_in_vain = may_be_archive && !format.is_a(&ZIP);
+        let (mut inventory, inner) = members.filter(|_| !was_in_vain).unwrap_or_default();
+        findings.append(inner);
+        if format.is_a(&ZIP) && !matches!(format.category(), Category::Archive | Category::Executable) {
+            expansion.forgive_entries(inventory.count);
+            inventory = inventory.of_package();
+        }
+        detection.facts.integrity = integrity.filter(|_| !was_in_vain).unwrap_or(detection.facts.integrity);
+        detection.facts.properties.pages = pages;
+        Learned {
+            brief: self.brief,
+            texture,
+            browsers,
+            is_watched,
+            detection,
+            findings,
+            is_active,
+            inventory,
+            has_formula: formulas.is_some_and(|formulas| formulas.has_found()),
+            head,
+            tail,
+            size,
+            has_known_size: complete || total_size.is_some(),
+            complete,
+        }
     }
 
-    fn flush(&mut self, allowance: &mut Allowance) {
+    fn flush(&mut self, expansion: &mut Expansion) {
         let mut pending = std::mem::take(&mut self.pending);
-        self.read(&pending, allowance);
+        self.read(&pending, expansion);
         pending.clear();
         self.pending = pending;
     }
 
     /// Passes `bytes` on in blocks. Only the end of the content, or a gap, leaves one short.
-    fn read(&mut self, bytes: &[u8], allowance: &mut Allowance) {
+    fn read(&mut self, bytes: &[u8], expansion: &mut Expansion) {
         let mut read = 0;
         for block in bytes.chunks(BLOCK) {
             if self.done {
@@ -162,13 +145,14 @@ impl Reading {
                 self.head = block.to_vec();
                 self.readers.insert(self.start(block))
             };
-            if self.depth == 0 {
-                allowance.earn(block.len());
+            if self.brief.depth == 0 {
+                expansion.earn(block.len());
             }
-            readers.detector.feed(block, &mut readers.members.listener(allowance));
-            readers.scanner.feed(block, &mut readers.members.listener(allowance));
+            readers.detector.feed(block, &mut readers.audience.listener(expansion));
+            readers.scanner.feed(block, &mut readers.audience.listener(expansion));
+            readers.formulas.iter_mut().for_each(|formulas| formulas.feed(block));
             read += block.len();
-            self.done = self.answers_early && readers.are_settled();
+            self.done = self.brief.answers_early && readers.are_settled();
         }
         self.position += read as u64;
         let newest = bytes.upto(read).after(read.saturating_sub(TAIL));
@@ -177,28 +161,31 @@ impl Reading {
     }
 
     fn start(&self, head: &[u8]) -> Readers {
-        let texture = Texture::of(head);
-        let browsers = Vec::from(Browser::ALL.map(|browser| browser.navigate(&self.declared, head)));
-        let detector = Detector::new(&self.catalog, head, texture);
-        let scanner = Scanner::new(head, texture, detector.signature(), self.encoding, &browsers, self.guises);
+        let (brief, texture) = (&self.brief, Texture::of(head));
+        let browsers = Vec::from(Browser::ALL.map(|browser| browser.navigate(&brief.declared, head)));
+        let detector = Detector::new(&brief.catalog, head, texture);
+        let scanner =
+            Scanner::new(head, texture, detector.signature(), brief.encoding(), &browsers, brief.guises, brief.scope());
         let is_watched = scanner.needs_every_byte() || browsers.iter().any(|prediction| prediction.can_run_script);
-        let members = Members::new(self.catalog.clone(), self.depth);
-        Readers { texture, browsers, is_watched, detector, scanner, members }
+        let may_be_table = || detector.signature().is_none() || brief.labels().has_table();
+        let formulas = (brief.seeks_formulas && may_be_table()).then(|| Box::new(Formulas::new(texture)));
+        Readers { texture, browsers, is_watched, detector, scanner, formulas, audience: Audience::new(brief) }
     }
 }
 
 impl Nested for Reading {
-    fn open(catalog: Catalog, depth: u8) -> Self {
-        Self { depth, ..Self::new(Declared::default(), None, Guises::default(), catalog, false) }
+    fn new(brief: Brief) -> Self {
+        let (head, pending, tail) = Default::default();
+        Self { brief, head, pending, tail, position: 0, readers: None, done: false, has_gap: false }
     }
 
     fn label(&mut self, format: &Format) {
         if format.may_carry() {
-            self.declared = Declared::new(format.essence());
+            self.brief.declared = Declared::new(format.essence());
         }
     }
 
-    fn feed(&mut self, mut chunk: &[u8], allowance: &mut Allowance) {
+    fn feed(&mut self, mut chunk: &[u8], expansion: &mut Expansion) {
         if !self.pending.is_empty() {
             let missing = BLOCK - self.pending.len();
             self.pending.extend_from_slice(chunk.upto(missing));
@@ -206,17 +193,20 @@ impl Nested for Reading {
             if self.pending.len() < BLOCK {
                 return;
             }
-            self.flush(allowance);
+            self.flush(expansion);
         }
         let (blocks, rest) = chunk.split_at(chunk.len() - chunk.len() % BLOCK);
-        self.read(blocks, allowance);
+        self.read(blocks, expansion);
         self.pending.extend_from_slice(rest);
     }
 
-    fn findings(self, allowance: &mut Allowance) -> Findings {
-        self.finish(None, allowance).findings
+    fn close(mut self, is_whole: bool, expansion: &mut Expansion) -> Learned {
+        if !is_whole {
+            self.skip_to(None, expansion);
+        }
+        self.finish(None, expansion)
     }
 }
 
 holds!(Reading: head, pending, tail, readers);
-holds!(Readers: detector, scanner, members);
+holds!(Readers: detector, scanner, formulas, audience);

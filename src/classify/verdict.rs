@@ -1,13 +1,10 @@
 //! Weighs the label, the findings and what browsers do.
 
 use super::Agreement;
-use super::agreement::Content;
-use crate::active::{ActiveKind, Findings};
-use crate::browser::Prediction;
-use crate::catalog::{BINARY, ZIP};
-use crate::detect::text::may_open_with_tag;
-use crate::detect::{Confidence, Detection};
-use crate::policy::{Decision, Label, Labels, Refusal, Rules, Subject};
+use super::learned::Learned;
+use crate::active::ActiveKind;
+use crate::catalog::BINARY;
+use crate::policy::{Decision, Label, Labels, Refusal};
 use crate::report::Capped;
 
 /// Whether the label is true, and how much that matters.
@@ -51,11 +48,8 @@ pub enum Risk {
 }
 
 pub(super) struct Case<'a> {
-    pub(super) content: Content<'a>,
+    pub(super) learned: &'a Learned,
     pub(super) labels: &'a Labels<'a>,
-    pub(super) browsers: &'a [Prediction],
-    pub(super) is_watched: bool,
-    pub(super) findings: &'a Findings,
 }
 
 /// What matters most about a case, from most to least.
@@ -70,19 +64,8 @@ enum Concern {
 }
 
 impl Case<'_> {
-    pub(super) fn decide(&self, rules: &Rules<'_>) -> Option<Decision> {
-        rules.decide(&Subject {
-            detection: self.content.detection,
-            findings: self.findings,
-            size: self.content.extent.size,
-            may_hide_more: self.may_hide_more(),
-            labels: self.labels,
-            bears_out: &|label| self.content.bears_out(label),
-        })
-    }
-
     pub(super) fn verdict(&self, decision: Option<Decision>) -> Verdict {
-        let agreement = self.content.agreement(self.labels);
+        let agreement = self.learned.content().agreement(self.labels);
         let concern = self.concern(agreement);
         let accepted = decision.as_ref().map(|decision| decision.refusals.is_empty());
         let refusals = decision.map(|decision| decision.refusals).unwrap_or_default();
@@ -96,7 +79,7 @@ impl Case<'_> {
                 Concern::Nothing => Risk::None,
             },
             reason: first.unwrap_or_else(|| self.reason(concern, agreement, accepted.is_some())),
-            extension_mismatch: self.content.has_false_extension(self.labels),
+            extension_mismatch: self.learned.content().has_false_extension(self.labels),
             accepted,
             refusals,
         }
@@ -104,32 +87,26 @@ impl Case<'_> {
 
     fn concern(&self, agreement: Agreement) -> Concern {
         let is_false = agreement == Agreement::Conflict;
-        match self.findings.list.first() {
-            Some(_) if self.is_rendered() && self.findings.kinds.contains(&ActiveKind::Script) => Concern::RunsScript,
+        match self.learned.findings.list.first() {
+            Some(_) if self.is_rendered() && self.learned.findings.kinds.contains(&ActiveKind::Script) => {
+                Concern::RunsScript
+            }
             Some(finding) if is_false => Concern::HidesActive(finding.detail),
             Some(finding) => Concern::CarriesActive(finding.detail),
-            None if self.may_hide_more() => Concern::PartlyRead,
+            None if self.learned.may_hide_more() => Concern::PartlyRead,
             None if is_false => Concern::FalseLabel,
             None => Concern::Nothing,
         }
     }
 
     fn is_rendered(&self) -> bool {
-        self.browsers.iter().any(|prediction| prediction.can_run_script)
-    }
-
-    /// Whether active content could be in a part that was not read. A ZIP, or a comment, could yet lead to a document.
-    fn may_hide_more(&self) -> bool {
-        let Detection { detected, built_in, .. } = self.content.detection;
-        let may_carry = detected.format.may_carry() || built_in.format.may_carry() || *built_in.format == ZIP;
-        let is_before_root = built_in.confidence == Confidence::Guess && may_open_with_tag(self.content.extent.head);
-        !self.content.extent.complete && (may_carry || is_before_root || self.is_watched)
+        self.learned.browsers.iter().any(|prediction| prediction.can_run_script)
     }
 
     /// Only the catalog's names go into it, so it is safe to log and to show.
     fn reason(&self, concern: Concern, agreement: Agreement, is_accepted: bool) -> String {
-        let format = self.content.detection.detected.format;
-        let is = match self.content.extent.size {
+        let format = self.learned.detection.detected.format;
+        let is = match self.learned.size {
             0 => "empty",
             _ if *format == BINARY => "of no known format",
             _ => format.essence(),

@@ -30,6 +30,10 @@ pub struct Backend {
     #[arg(long, value_name = "FILE", conflicts_with = "server")]
     formats: Option<PathBuf>,
 
+    /// Without --server, a TOML file of the policies that --policy can name
+    #[arg(long, value_name = "FILE", conflicts_with = "server")]
+    policies: Option<PathBuf>,
+
     #[command(flatten)]
     tls: Tls,
 }
@@ -61,7 +65,10 @@ impl Backend {
     async fn transport(&self) -> anyhow::Result<Transport> {
         Ok(match &self.server {
             Some(server) => Transport::new(connect(server, &self.tls).await?.map_err(StdError::from)),
-            None => Transport::new(server::in_process(catalog(self.formats.as_deref())?)?.map_err(StdError::from)),
+            None => Transport::new(
+                server::in_process(catalog(self.formats.as_deref())?, self.policies.as_deref())?
+                    .map_err(StdError::from),
+            ),
         })
     }
 }

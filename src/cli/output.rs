@@ -11,6 +11,7 @@ use super::exit::Exit;
 use crate::proto::{self, short_name};
 
 #[derive(Clone, Copy, clap::Args)]
+#[command(next_help_heading = "Output")]
 pub struct Output {
     /// Print proto3 JSON, one object a line
     #[arg(long)]

@@ -2,7 +2,7 @@
 
 use encoding_rs::Encoding;
 
-use super::container::{self, Container};
+use super::container::{self, Conclusion, Container};
 use super::detected::{Contents, Detected};
 use super::extent::{Extent, TAIL};
 use super::fallback;
@@ -13,7 +13,7 @@ use crate::charset::{Charset, Syntax, Texture};
 use crate::heap::Heap;
 use crate::read::office::rtf::is_rtf;
 use crate::read::xml::opens_with_markup;
-use crate::read::{Allowance, Event, Listener};
+use crate::read::{Allowance, Event, Facts, Listener};
 
 /// All that the detector learned.
 pub(crate) struct Detection {
@@ -22,6 +22,7 @@ pub(crate) struct Detection {
     pub(crate) built_in: Detected,
     pub(crate) contents: Contents,
     pub(crate) text: Option<Text>,
+    pub(crate) facts: Facts,
 }
 
 impl Detection {
@@ -98,7 +99,7 @@ impl Detector {
         };
         let signature = signature.map(|found| container::refine(found.format, head).unwrap_or(found));
         let stage = if let Some(found) = signature {
-            Container::open(found.format, head).map_or(Stage::Settled, Stage::Container)
+            Container::open(found, head).map_or(Stage::Settled, Stage::Container)
         } else {
             let is_unknown = texture == Texture::Binary && !is_rtf(head) && !opens_with_markup(head);
             Stage::Text(Box::new(TextReader::new(texture)), is_unknown.then(Container::late_archive))
@@ -149,17 +150,22 @@ impl Detector {
     }
 
     pub(crate) fn finish(self, extent: Extent<'_>, listener: &mut dyn Listener) -> Detection {
-        let ((found, contents), text) = match self.stage {
-            Stage::Settled => ((self.signature, Contents::Plain), None),
+        let (Conclusion { detected, contents, mut facts }, text) = match self.stage {
+            Stage::Settled => (Conclusion { detected: self.signature, ..Conclusion::default() }, None),
             Stage::Container(container) => (container.finish(extent, listener), None),
             Stage::Text(reader, archive) => match (reader.finish(extent), archive) {
                 ((None, _), Some(archive)) => (archive.finish(extent, listener), None),
-                ((found, text), _) => ((found, text.as_ref().map_or(Contents::Plain, Text::contents)), text),
+                ((detected, text), _) => {
+                    let contents = text.as_ref().map_or(Contents::Plain, Text::contents);
+                    (Conclusion { detected, contents, ..Conclusion::default() }, text)
+                }
             },
         };
-        let built_in = fallback::by_whole(found, extent);
+        let built_in = fallback::by_whole(detected, extent);
+        facts.add_picture(built_in.format.size_in(extent.head));
+        facts.has_unseen_frames |= built_in.format.has(Trait::Animation);
         let detected = self.custom.map_or(built_in, |format| Detected::certain(format, "the operator's signature"));
-        Detection { detected, built_in, contents, text }
+        Detection { detected, built_in, contents, text, facts }
     }
 }
 

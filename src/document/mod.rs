@@ -6,7 +6,6 @@ mod html;
 mod limits;
 mod links;
 mod multipart;
-mod part_headers;
 mod text;
 
 pub use data_url::decode_data_url;

@@ -2,10 +2,12 @@
 
 use memchr::memmem::Finder;
 
-use super::{DocumentError, HEADER_BYTES, part_headers};
+use super::{DocumentError, HEADER_BYTES};
 use crate::bytes::Bytes;
 use crate::classify::{Classification, Classifier, Options};
-use crate::mime::MimeType;
+use crate::mime::part::{PartHeaders, Transfer};
+use crate::mime::{Declared, MimeType};
+use crate::policy::{Decision, Refusal, RefusalCode};
 
 const PARTS: usize = 1024;
 const HEADER_VALUES: usize = 64;
@@ -24,11 +26,17 @@ pub struct Part {
     pub name: String,
     /// The name of its file, if it is one.
     pub filename: Option<String>,
+    /// It has a file name or a type other than `text/plain`, and is no file input that was left empty.
+    /// Rules hold for files, and the other parts are accepted.
+    pub is_file: bool,
     /// Its content, held against its own type and file name.
     pub classification: Classification,
 }
 
 /// Reads a `multipart/form-data` body in chunks of any size, holding one part's classifier at a time.
+///
+/// Under rules, a part that another parser could read differently is refused as not read. Text after the closing
+/// boundary becomes one more such part, with no name.
 #[derive(Debug)]
 pub struct Multipart {
     /// A line feed, two dashes and the boundary.
@@ -38,6 +46,9 @@ pub struct Multipart {
     /// The bytes whose meaning depends on what follows.
     unread: Vec<u8>,
     parts: usize,
+    /// Whether the first boundary's line ends with a carriage return.
+    has_returns: Option<bool>,
+    has_preamble: bool,
 }
 
 #[derive(Debug)]
@@ -45,16 +56,22 @@ enum State {
     /// In a part's content or, with no part, in the preamble.
     Content(Option<Box<OpenPart>>),
     Headers(Vec<u8>),
-    Epilogue,
+    /// With whether text has been found in it.
+    Epilogue(bool),
 }
 
 #[derive(Debug)]
+#[expect(clippy::struct_excessive_bools, reason = "each is a fact of its own")]
 struct OpenPart {
     name: String,
     filename: Option<String>,
     classifier: Classifier,
     /// The line feed that ends the headers is still unread, since it may also start a delimiter.
     at_start: bool,
+    has_file_headers: bool,
+    is_empty: bool,
+    /// Another parser could find other content or another name in it.
+    is_doubtful: bool,
 }
 
 /// What the bytes after a delimiter make of it.
@@ -82,7 +99,15 @@ impl Multipart {
             return Err(invalid("its boundary is empty, too long or not ASCII"));
         }
         let delimiter = Finder::new(&format!("\n--{boundary}")).into_owned();
-        Ok(Self { delimiter, options, state: State::Content(None), unread: b"\n".to_vec(), parts: 0 })
+        Ok(Self {
+            delimiter,
+            options,
+            state: State::Content(None),
+            unread: b"\n".to_vec(),
+            parts: 0,
+            has_returns: None,
+            has_preamble: false,
+        })
     }
 
     /// Reads the next chunk, and returns the parts that end in it.
@@ -111,9 +136,17 @@ impl Multipart {
         let part = match &self.state {
             State::Content(part) => part.as_ref().map_or(0, |part| part.classifier.held_bytes()),
             State::Headers(headers) => headers.capacity(),
-            State::Epilogue => 0,
+            State::Epilogue(_) => 0,
         };
         self.unread.capacity() + part
+    }
+
+    /// Whether the file under way is past [`Options::max_bytes`]. The rest of the body is then of no use to a caller
+    /// that refuses it whole.
+    #[must_use]
+    pub fn has_oversized_file(&self) -> bool {
+        let is_oversized = |part: &OpenPart| part.has_file_headers && part.classifier.is_done();
+        self.options.max_bytes.is_some() && matches!(&self.state, State::Content(Some(part)) if is_oversized(part))
     }
 
     /// Ends the body.
@@ -123,7 +156,7 @@ impl Multipart {
     /// If its closing boundary has not come.
     pub fn finish(self) -> Result<(), DocumentError> {
         match self.state {
-            State::Epilogue => Ok(()),
+            State::Epilogue(_) => Ok(()),
             State::Content(None) => Err(DocumentError::invalid("content", "the boundary does not occur in the body")),
             _ => Err(DocumentError::invalid("content", "the body ends before its closing boundary")),
         }
@@ -132,11 +165,17 @@ impl Multipart {
     /// Reads some of `input`, and says how much.
     fn step(&mut self, input: &[u8], parts: &mut Vec<Part>) -> Result<usize, DocumentError> {
         match &mut self.state {
-            State::Epilogue => Ok(input.len()),
+            State::Epilogue(has_text) => {
+                if self.options.has_rules() && !input.trim_ascii().is_empty() && !std::mem::replace(has_text, true) {
+                    parts.push(OpenPart::new(b"", &self.options, true)?.finish());
+                }
+                Ok(input.len())
+            }
             State::Content(_) => self.read_content(input, parts),
             State::Headers(headers) => {
                 if input.starts_with(b"\n") && (headers.ends_with(b"\n") || headers.ends_with(b"\n\r")) {
-                    self.state = State::Content(Some(Box::new(OpenPart::new(headers, self.options.clone())?)));
+                    self.state =
+                        State::Content(Some(Box::new(OpenPart::new(headers, &self.options, self.has_preamble)?)));
                     return self.read_content(input, parts);
                 }
                 let line = input.upto(1 + input.after(1).span(|b| b != b'\n').0.len());
@@ -151,16 +190,31 @@ impl Multipart {
 
     fn read_content(&mut self, input: &[u8], parts: &mut Vec<Part>) -> Result<usize, DocumentError> {
         let len = self.delimiter.needle().len();
-        let mut lines = self.delimiter.find_iter(input).map(|at| (at, line(input.after(at + len))));
-        let found = lines.find(|(_, line)| !matches!(line, Line::Content));
+        let found = self.delimiter.find(input).map(|at| (at, line(input.after(at + len))));
         let (at, line) = found.unwrap_or((input.len().saturating_sub(len), Line::Undecided));
-        let content = input.upto(at).strip_suffix(b"\r").unwrap_or(input.upto(at));
-        if let State::Content(Some(part)) = &mut self.state {
-            part.feed(content);
+        let has_return = input.upto(at).ends_with(b"\r");
+        let content = input.upto(if matches!(line, Line::Content) { at + 1 } else { at - usize::from(has_return) });
+        // Parsers differ on a boundary that has more on its line, or another line ending than the first one has.
+        let is_doubtful = match line {
+            Line::Undecided => false,
+            Line::Content => true,
+            Line::Opening(padding) => {
+                let ends_with_return = input.has(at + len, b"\r");
+                let has_returns = *self.has_returns.get_or_insert(ends_with_return);
+                padding != usize::from(has_returns) || self.lacks_return(at, has_return)
+            }
+            Line::Closing => self.lacks_return(at, has_return),
+        };
+        match &mut self.state {
+            State::Content(Some(part)) => {
+                part.feed(content);
+                part.is_doubtful |= is_doubtful;
+            }
+            _ => self.has_preamble |= is_doubtful || !content.trim_ascii().is_empty(),
         }
         let (next, rest_of_line) = match line {
             Line::Undecided | Line::Content => return Ok(content.len()),
-            Line::Closing => (State::Epilogue, 0),
+            Line::Closing => (State::Epilogue(false), 2),
             Line::Opening(_) if self.parts == PARTS => {
                 return Err(DocumentError::Limit { limit: PARTS, what: "parts in a body" });
             }
@@ -168,9 +222,15 @@ impl Multipart {
         };
         self.parts += 1;
         if let State::Content(Some(part)) = std::mem::replace(&mut self.state, next) {
-            parts.push(Part { name: part.name, filename: part.filename, classification: part.classifier.finish() });
+            parts.push(part.finish());
         }
         Ok(at + len + rest_of_line)
+    }
+
+    /// For a delimiter at `at`. At the start of a part, the carriage return has been read with the headers.
+    fn lacks_return(&self, at: usize, has_return: bool) -> bool {
+        let follows_content = matches!(&self.state, State::Content(Some(part)) if at > 0 || !part.at_start);
+        follows_content && !has_return && self.has_returns == Some(true)
     }
 }
 
@@ -186,21 +246,51 @@ fn line(rest: &[u8]) -> Line {
 }
 
 impl OpenPart {
-    fn new(headers: &[u8], options: Options) -> Result<Self, DocumentError> {
-        let (name, declared) = part_headers::parse(headers);
-        if declared.content_type.len() > HEADER_VALUES {
+    fn new(headers: &[u8], options: &Options, is_doubtful: bool) -> Result<Self, DocumentError> {
+        let headers = PartHeaders::parse(headers);
+        if headers.types.len() > HEADER_VALUES {
             return Err(DocumentError::Limit { limit: HEADER_VALUES, what: "values of a header" });
         }
+        // Its disposition says nothing about how it will be served.
+        let content_type = headers.types.iter().map(|value| value.iter().copied().map(char::from).collect()).collect();
+        let declared = Declared { content_type, filename: headers.filename(), ..Declared::default() };
+        let is_plain = |value: &String| MimeType::parse(value).is_some_and(|mime| mime.essence() == "text/plain");
+        let has_file_headers = declared.filename.is_some() || !declared.content_type.iter().all(is_plain);
+        let mut options = options.clone();
+        if !has_file_headers && options.has_rules() {
+            // A field is read whole and not unpacked. The rule that is left only has its verdict say that it is accepted.
+            (options.max_bytes, options.members, options.require_true_label) = (None, None, true);
+        }
         Ok(Self {
-            name,
+            name: headers.field_name().unwrap_or_default(),
             filename: declared.filename.clone(),
             classifier: Classifier::new(declared, options),
             at_start: true,
+            has_file_headers,
+            is_empty: true,
+            is_doubtful: is_doubtful || headers.has_repeats() || headers.transfer() != Some(Transfer::Plain),
         })
     }
 
     fn feed(&mut self, content: &[u8]) {
-        self.classifier.feed(content.after(self.at_start.into()));
+        let own = content.after(self.at_start.into());
+        self.classifier.feed(own);
+        self.is_empty &= own.is_empty();
         self.at_start &= content.is_empty();
+    }
+
+    fn finish(self) -> Part {
+        const DOUBT: &str = "The form could not be checked, since programs read this part of it in different ways.";
+        let is_unused = self.is_empty && self.filename.as_ref().is_none_or(String::is_empty);
+        let is_file = self.has_file_headers && !is_unused;
+        let amend = |decision| {
+            let mut decision = if is_file { decision } else { Decision::default() };
+            if self.is_doubtful {
+                decision.refusals.push(Refusal::new(RefusalCode::NotRead, DOUBT));
+            }
+            decision
+        };
+        let classification = self.classifier.finish_with(|decision| decision.map(amend));
+        Part { name: self.name, filename: self.filename, is_file, classification }
     }
 }

@@ -6,6 +6,7 @@ mod headers;
 mod inspect;
 mod lint;
 mod media;
+pub(crate) mod part;
 mod record;
 mod registry;
 pub(crate) mod syntax;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::catalog::{BINARY, Catalog, Format, extension_of, is_placeholder};
+use crate::catalog::{BINARY, Catalog, Format, Trait, extension_of, is_placeholder};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Label<'a> {
@@ -41,6 +41,13 @@ impl<'a> Labels<'a> {
     pub(crate) fn is_by_extension(&self) -> bool {
         let both = self.extension.as_deref().zip(self.essence);
         both.is_some_and(|(extension, essence)| self.catalog.is_given_to(extension, essence))
+    }
+
+    /// Whether the type or the extension has a spreadsheet open it as a table.
+    pub(crate) fn has_table(&self) -> bool {
+        let labelled =
+            self.all().filter_map(|label| if let Label::Format(format) = label { Some(format) } else { None });
+        labelled.chain(self.owners()).any(|format| format.inherits(Trait::Table))
     }
 
     /// Those that count for an allow-list: the declared type, and the extension where that type adds nothing to it.

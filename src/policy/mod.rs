@@ -3,11 +3,17 @@
 //! It is told what content is, what was found in it and which of its labels are true, and reads no bytes.
 
 mod allow_list;
+mod inventory;
 mod label;
+mod paths;
 mod refusal;
 mod rules;
 
 pub(crate) use allow_list::{Admission, AllowList};
+pub(crate) use inventory::Inventory;
+pub use inventory::Member;
 pub(crate) use label::{Label, Labels};
+pub(crate) use paths::{Links, is_unsafe};
 pub use refusal::{Refusal, RefusalCode};
+pub use rules::MemberRules;
 pub(crate) use rules::{Decision, Rules, Subject};

@@ -2,6 +2,7 @@
 
 use crate::active::{ActiveKind, Record};
 use crate::catalog::{BINARY, Format};
+use crate::read::Obstacle;
 
 /// One cause for not accepting content.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,16 +26,38 @@ pub enum RefusalCode {
     ActiveContent,
     /// A part that could break a rule was not read.
     NotRead,
+    /// It has more bytes than are allowed.
+    TooLarge,
+    /// A picture has more pixels than are allowed.
+    TooManyPixels,
+    /// An animation has more frames than are allowed.
+    TooManyFrames,
+    /// It is cut short or damaged.
+    NotIntact,
+    /// Its declared type or its extension is false.
+    FalseLabel,
+    /// A spreadsheet would run one of its cells.
+    Formula,
+    /// Unpacking it could write outside the folder that it is unpacked in.
+    UnsafePath,
+    /// It holds more files than are allowed.
+    TooManyMembers,
+    /// It unpacks to more bytes than are allowed.
+    ExpandsTooFar,
 }
 
 impl Refusal {
+    pub(crate) fn new(code: RefusalCode, message: impl Into<String>) -> Self {
+        Self { code, message: message.into(), member: None }
+    }
+
     pub(super) fn not_listed(format: &Format, size: u64) -> Self {
-        let message = match size {
+        let message: String = match size {
             0 => "The file is empty.".into(),
             _ if *format == BINARY => "The file is of no known type, and so is not accepted.".into(),
             _ => format!("Files of this type ({}, {}) are not accepted.", format.description(), format.essence()),
         };
-        Self { code: RefusalCode::NotListed, message, member: None }
+        Self::new(RefusalCode::NotListed, message)
     }
 
     pub(super) fn active(Record { kind, detail, member, .. }: Record) -> Self {
@@ -51,8 +74,48 @@ impl Refusal {
         Self { code: RefusalCode::ActiveContent, message, member: member.map(Into::into) }
     }
 
-    pub(super) fn not_read() -> Self {
-        let message = "Only part of the file was checked, and the rest could hold active content.".into();
-        Self { code: RefusalCode::NotRead, message, member: None }
+    pub(crate) fn unopened(obstacle: Obstacle) -> Self {
+        let cause = match obstacle {
+            Obstacle::Password => "it needs a password",
+            Obstacle::Method => "it is packed in a way that is not supported",
+            Obstacle::Window => "unpacking it needs too much memory",
+            Obstacle::Damage => "it is damaged or cut short",
+            Obstacle::Ambiguity => "programs read it in different ways",
+            Obstacle::Trailer => "other data follows its end",
+            Obstacle::Depth => "it lies inside too many other files",
+        };
+        Self::new(RefusalCode::NotRead, format!("What the file holds could not all be checked, since {cause}."))
     }
+
+    pub(crate) fn unsafe_path() -> Self {
+        Self::new(
+            RefusalCode::UnsafePath,
+            "A path or a link in the file leads out of the folder that it is unpacked in.",
+        )
+    }
+
+    pub(crate) fn lists_differ() -> Self {
+        Self::new(RefusalCode::UnsafePath, "The archive's two lists of names disagree.")
+    }
+
+    pub(crate) fn too_many_members(limit: u64) -> Self {
+        Self::new(RefusalCode::TooManyMembers, format!("The file holds more than {limit} files."))
+    }
+
+    pub(crate) fn expands_too_far(limit: u64) -> Self {
+        Self::new(RefusalCode::ExpandsTooFar, format!("The file unpacks to more than {}.", in_units(limit)))
+    }
+
+    pub(super) fn too_large(limit: u64) -> Self {
+        Self::new(RefusalCode::TooLarge, format!("The file is larger than {}.", in_units(limit)))
+    }
+}
+
+/// A size in the largest unit that gives it exactly.
+fn in_units(bytes: u64) -> String {
+    const UNITS: [(u64, &str); 6] =
+        [(1 << 30, "GiB"), (1_000_000_000, "GB"), (1 << 20, "MiB"), (1_000_000, "MB"), (1 << 10, "KiB"), (1000, "kB")];
+    let (unit, name) =
+        UNITS.into_iter().find(|&(unit, _)| bytes > 0 && bytes.is_multiple_of(unit)).unwrap_or((1, "bytes"));
+    format!("{} {name}", bytes / unit)
 }

@@ -1,50 +1,147 @@
 //! Holds content against the rules.
 
 use super::allow_list::{Admission, AllowList};
+use super::inventory::Inventory;
 use super::label::{Label, Labels};
-use super::refusal::Refusal;
+use super::refusal::{Refusal, RefusalCode};
 use crate::active::{ActiveKind, Findings};
-use crate::catalog::{Nature, TEXT, Trait, ZIP, former_format};
-use crate::detect::{Confidence, Detection};
+use crate::catalog::{COMPOUND, Nature, TEXT, Trait, ZIP, former_format};
+use crate::detect::{Confidence, Detection, Extent};
+use crate::read::{Integrity, Obstacle};
 use crate::report::Capped;
+
+/// So many findings come before the other causes, which the rest must not crowd out of the list.
+const FIRST_FINDINGS: usize = 50;
+
+/// The rules for the files in an archive, a mail or a PDF's attachments.
+///
+/// The outer `allow_active`, `max_pixels`, `max_frames` and `require_intact` hold for them too.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MemberRules {
+    /// An allow-list, as [`Options::accept`](crate::Options::accept) is. Empty admits any format.
+    pub accept: Vec<String>,
+    /// The most files, at every depth together. By default 10,000.
+    pub max_count: u64,
+    /// The most bytes that they may expand to, at every depth together. By default 1 GiB.
+    pub max_expanded_bytes: u64,
+    /// An archive in an archive is at depth 2. By default 3, and more than 4 counts as 4.
+    pub max_depth: u8,
+}
+
+impl Default for MemberRules {
+    fn default() -> Self {
+        Self { accept: Vec::new(), max_count: 10_000, max_expanded_bytes: 1 << 30, max_depth: 3 }
+    }
+}
 
 pub(crate) struct Rules<'a> {
     pub(crate) accept: Option<AllowList<'a>>,
     pub(crate) allow_active: &'a [ActiveKind],
+    pub(crate) max_bytes: Option<u64>,
+    pub(crate) max_pixels: Option<u64>,
+    pub(crate) max_frames: Option<u32>,
+    pub(crate) require_intact: bool,
+    pub(crate) require_true_label: bool,
+    pub(crate) refuse_formulas: bool,
+    pub(crate) members: Option<&'a MemberRules>,
 }
 
 /// What is known of the content.
+#[expect(clippy::struct_excessive_bools, reason = "each is a fact of its own")]
 pub(crate) struct Subject<'a> {
     pub(crate) detection: &'a Detection,
     pub(crate) findings: &'a Findings,
-    pub(crate) size: u64,
+    pub(crate) inventory: &'a Inventory,
+    pub(crate) extent: Extent<'a>,
+    /// The content is no longer than its extent says.
+    pub(crate) has_known_size: bool,
     /// Active content could be in a part that was not read.
     pub(crate) may_hide_more: bool,
+    pub(crate) has_formula: bool,
+    /// It lies where its members are not opened.
+    pub(crate) is_too_deep: bool,
     pub(crate) labels: &'a Labels<'a>,
     /// Whether the content is, or could be, what a label says.
     pub(crate) bears_out: &'a dyn Fn(Label<'_>) -> bool,
+    pub(crate) has_false_label: &'a dyn Fn() -> bool,
 }
 
+#[derive(Default)]
 pub(crate) struct Decision {
     pub(crate) admission: Option<Admission>,
     pub(crate) refusals: Capped<Refusal>,
 }
 
 impl Rules<'_> {
-    /// `None` if there is no rule.
-    pub(crate) fn decide(&self, subject: &Subject<'_>) -> Option<Decision> {
-        let admission = self.admit(self.accept.as_ref()?, subject);
-        let not_listed =
-            admission.is_none().then(|| Refusal::not_listed(subject.detection.detected.format, subject.size));
-        let active = subject.findings.records().filter(|record| !self.allow_active.contains(&record.kind));
-        let not_read = subject.may_hide_more.then(Refusal::not_read);
+    pub(crate) fn decide(&self, subject: &Subject<'_>) -> Decision {
+        let (admission, not_listed) = self.hold_to_list(subject);
+        let too_large = self.max_bytes.filter(|&limit| subject.extent.size > limit).map(Refusal::too_large);
+        // Content that is too large is not read to its end, so all that follows from that would be noise.
+        let is_cut_off = too_large.is_some() && !subject.extent.complete;
+        let format = subject.detection.detected.format;
+        let is_unnamed = is_cut_off && (format.has(Trait::Container) || *format == COMPOUND);
+        let mut active =
+            subject.findings.records().filter(|it| !self.allow_active.contains(&it.kind)).map(Refusal::active);
+        let too_many = self.members.map(|rules| rules.max_count).filter(|&limit| subject.inventory.count > limit);
+        let causes = (too_large.into_iter().chain(not_listed.filter(|_| !is_unnamed)))
+            .chain(too_many.map(Refusal::too_many_members))
+            .chain(active.by_ref().take(FIRST_FINDINGS).collect::<Vec<_>>())
+            .chain(self.breaches(subject))
+            .chain(subject.inventory.refusals())
+            .chain(active);
         let mut refusals = Capped::default();
-        for refusal in not_listed.into_iter().chain(active.map(Refusal::active)).chain(not_read) {
-            if !refusals.contains(&refusal) {
-                refusals.push(refusal);
-            }
+        causes.filter(|it| !is_cut_off || it.code != RefusalCode::NotRead).for_each(|it| refusals.insert(it));
+        Decision { admission, refusals }
+    }
+
+    /// The causes that lie in a member itself. Its findings and its own members count for the whole content.
+    pub(crate) fn judge_member(&self, subject: &Subject<'_>) -> impl Iterator<Item = Refusal> + use<> {
+        self.hold_to_list(subject).1.into_iter().chain(self.breaches(subject))
+    }
+
+    fn hold_to_list(&self, subject: &Subject<'_>) -> (Option<Admission>, Option<Refusal>) {
+        let Some(list) = &self.accept else { return (None, None) };
+        let admission = self.admit(list, subject);
+        let not_listed = || Refusal::not_listed(subject.detection.detected.format, subject.extent.size);
+        (admission, admission.is_none().then(not_listed))
+    }
+
+    fn breaches(&self, subject: &Subject<'_>) -> impl Iterator<Item = Refusal> + use<> {
+        let has_false_label = self.require_true_label && (subject.has_false_label)();
+        let has_formula = self.refuse_formulas && subject.has_formula && is_table(subject);
+        [
+            self.max_pixels.and_then(|limit| pixels(limit, subject.detection)),
+            self.max_frames.and_then(|limit| frames(limit, subject.detection)),
+            self.require_intact.then(|| integrity(subject.detection)).flatten(),
+            has_false_label
+                .then(|| Refusal::new(RefusalCode::FalseLabel, "The file is not what its name or its type says.")),
+            has_formula
+                .then(|| Refusal::new(RefusalCode::Formula, "The table has a cell that a spreadsheet would run.")),
+            self.unread(subject),
+        ]
+        .into_iter()
+        .flatten()
+    }
+
+    fn unread(&self, subject: &Subject<'_>) -> Option<Refusal> {
+        let Detection { detected, built_in, .. } = subject.detection;
+        let is_bundle = detected.format.holds_files() || built_in.format.holds_files();
+        let has_members = self.members.is_some() && (is_bundle || subject.inventory.is_opened);
+        if subject.extent.complete {
+            let obstacle = if subject.is_too_deep { Obstacle::Depth } else { Obstacle::Method };
+            return (has_members && !subject.inventory.is_opened).then(|| Refusal::unopened(obstacle));
         }
-        Some(Decision { admission, refusals })
+        let needs_rest = self.require_intact
+            || has_members
+            || (self.refuse_formulas && is_table(subject))
+            || (self.max_bytes.is_some() && !subject.has_known_size);
+        let message = match (subject.may_hide_more, needs_rest) {
+            (true, _) => "Only part of the file was checked, and the rest could hold active content.",
+            (false, true) => "Only part of the file was checked, and a rule needs all of it.",
+            (false, false) => return None,
+        };
+        Some(Refusal::new(RefusalCode::NotRead, message))
     }
 
     fn admit(&self, list: &AllowList<'_>, subject: &Subject<'_>) -> Option<Admission> {
@@ -81,4 +178,35 @@ impl Rules<'_> {
         };
         is_allowed && (named.is_text() || !detection.detected.format.is_text())
     }
+}
+
+fn pixels(limit: u64, Detection { built_in, facts, .. }: &Detection) -> Option<Refusal> {
+    if facts.pixels > Some(limit) {
+        return Some(Refusal::new(RefusalCode::TooManyPixels, format!("The picture has more than {limit} pixels.")));
+    }
+    (built_in.format.is_raster() && (facts.pixels.is_none() || facts.has_unseen_pictures))
+        .then(|| Refusal::new(RefusalCode::NotRead, "The size of the picture could not be read."))
+}
+
+fn frames(limit: u32, Detection { facts, .. }: &Detection) -> Option<Refusal> {
+    if facts.properties.frames > Some(limit) {
+        return Some(Refusal::new(RefusalCode::TooManyFrames, format!("The animation has more than {limit} frames.")));
+    }
+    facts.has_unseen_frames.then(|| Refusal::new(RefusalCode::NotRead, "The animation's frames could not be counted."))
+}
+
+fn integrity(detection: &Detection) -> Option<Refusal> {
+    match detection.facts.integrity {
+        Integrity::CutShort => Some(Refusal::new(RefusalCode::NotIntact, "The file is cut short.")),
+        Integrity::Damaged => Some(Refusal::new(RefusalCode::NotIntact, "The file is damaged.")),
+        Integrity::Intact | Integrity::Unchecked => None,
+    }
+}
+
+/// Whether it is detected, labelled or named as a table. A workbook is none, though Windows gives both one type.
+fn is_table(Subject { detection, labels, .. }: &Subject<'_>) -> bool {
+    let Detection { detected, built_in, text, .. } = detection;
+    let is_document = built_in.format.may_carry() && text.is_none();
+    !is_document
+        && (detected.format.inherits(Trait::Table) || built_in.format.inherits(Trait::Table) || labels.has_table())
 }

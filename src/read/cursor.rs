@@ -47,6 +47,11 @@ impl<'a> Cursor<'a> {
         self.take(4)?.le32(0)
     }
 
+    /// A big-endian number of `len` bytes.
+    pub(super) fn be(&mut self, len: usize) -> Option<u64> {
+        Some(self.take(len)?.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)))
+    }
+
     /// Looks no further than the first byte that differs.
     #[inline]
     pub(super) fn expect(&mut self, expected: &[u8]) -> Option<()> {

@@ -1,5 +1,8 @@
 //! What the readers of containers and documents tell.
 
+use super::facts::Integrity;
+use super::item::{Item, Obstacle, Scope};
+
 /// Something that a reader passed.
 #[derive(Clone, Copy)]
 pub(crate) enum Event<'a> {
@@ -30,6 +33,10 @@ pub(crate) enum Event<'a> {
     /// A sign, with its offset if it stands in the content as plain bytes.
     Sign(Sign, Option<u64>),
     Member(Member<'a>),
+    Item(Item<'a>),
+    /// Of content that was all offered.
+    Integrity(Integrity),
+    Pages(u32),
 }
 
 /// Where an archive names an entry.
@@ -62,7 +69,7 @@ impl Place<'_> {
     pub(crate) const TOP: Self = Self::Part(b"");
 }
 
-/// A file inside the file. One is open at a time.
+/// A file that a document carries, and that is opened along with it. One is open at a time.
 #[derive(Clone, Copy)]
 pub(crate) enum Member<'a> {
     /// It has this name within the current place. The name is empty if it is that place itself.
@@ -140,6 +147,29 @@ pub(crate) trait Listener {
     /// Asks to decompress `len` more bytes.
     fn allows(&mut self, len: usize) -> bool;
 
+    fn scope(&self) -> Scope {
+        Scope::Usual
+    }
+
+    /// Asks that a decompressor's window of `from` bytes become one of `to`.
+    fn resizes_window(&mut self, from: usize, to: usize) -> bool {
+        to <= from
+    }
+
+    fn item(&mut self, item: Item<'_>) {
+        self.hear(Event::Item(item));
+    }
+
+    fn unopened(&mut self, obstacle: Obstacle) {
+        self.item(Item::Unopened(obstacle));
+    }
+
+    fn unopened_if_any(&mut self, obstacle: Option<Obstacle>) {
+        if let Some(obstacle) = obstacle {
+            self.unopened(obstacle);
+        }
+    }
+
     fn sign(&mut self, sign: Sign) {
         self.hear(Event::Sign(sign, None));
     }
@@ -169,7 +199,11 @@ impl Allowance {
     const PER_BYTE: u64 = 64;
 
     pub(crate) fn earn(&mut self, input_len: usize) {
-        self.0 = self.0.saturating_add(Self::PER_BYTE * input_len as u64);
+        self.grant(Self::PER_BYTE * input_len as u64);
+    }
+
+    pub(crate) fn grant(&mut self, len: u64) {
+        self.0 = self.0.saturating_add(len);
     }
 
     pub(crate) fn spend(&mut self, len: usize) -> bool {

@@ -95,6 +95,16 @@ impl Inflater {
         }
     }
 
+    /// About the first `len` bytes that `input` inflates to. Whatever stops it, they are all that came before.
+    pub(super) fn start_of(mut self, input: &[u8], len: usize) -> Vec<u8> {
+        let mut start = Vec::new();
+        let _ = self.feed(input, |data| {
+            start.extend_from_slice(data);
+            if start.len() < len { Ok(()) } else { Err(Stop::Enough) }
+        });
+        start
+    }
+
     /// How many bytes have gone in and come out.
     #[expect(clippy::cast_possible_truncation, reason = "only their differences and their start matter")]
     pub(super) fn totals(&self) -> (usize, usize) {

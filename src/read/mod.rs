@@ -3,29 +3,34 @@
 //! Those of media are walkers, which jump from one header to the next and keep a few facts. Those of
 //! archives and documents tell a [`Listener`] of each [`Event`], and giving up is an event too.
 
-pub(crate) mod asf;
 mod backlog;
 mod carried;
 pub(crate) mod compound;
+pub(crate) mod compressed;
 mod cursor;
 mod event;
-pub(crate) mod gzip;
-pub(crate) mod id3;
+mod facts;
+pub(crate) mod formulas;
 mod inflate;
 pub(crate) mod iso;
-pub(crate) mod matroska;
+mod item;
+pub(crate) mod mail;
+pub(crate) mod media;
 pub(crate) mod office;
-pub(crate) mod ogg;
 pub(crate) mod package;
 pub(crate) mod pdf;
 pub(crate) mod pe;
-pub(crate) mod png;
+pub(crate) mod picture;
+pub(crate) mod riff;
 mod search;
-pub(crate) mod tiff;
+pub(crate) mod tar;
 mod tracks;
 pub(crate) mod walk;
 pub(crate) mod xml;
 pub(crate) mod zip;
 
 pub(crate) use event::{Allowance, Event, Listener, Listing, Member, Place, Sign, Typing, Unread};
+pub(crate) use facts::Facts;
+pub use facts::{Integrity, Properties};
+pub(crate) use item::{Item, Obstacle, Origin, Scope};
 pub(crate) use tracks::Tracks;

@@ -8,3 +8,10 @@ pub(crate) struct Tracks {
     /// The list of tracks was read to its end.
     pub(crate) all_read: bool,
 }
+
+impl Tracks {
+    /// Whether it is known if there is video.
+    pub(crate) fn are_settled(self) -> bool {
+        self.video || self.all_read
+    }
+}

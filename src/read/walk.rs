@@ -1,5 +1,6 @@
 //! Serves a [`Walker`] the ranges that it asks for, out of a stream.
 
+use super::facts::Facts;
 use crate::bytes::Bytes;
 use crate::heap::Heap;
 
@@ -11,11 +12,26 @@ const REREADS: u8 = 2;
 pub(crate) struct Want {
     pub(super) offset: u64,
     len: usize,
+    /// It takes as many more bytes as are at hand.
+    is_open: bool,
 }
+
+/// The most that a walker reads of one record, such as a block of metadata.
+pub(super) const RECORD: usize = 64 * 1024;
 
 /// The range at `base + distance`, unless a corrupt length makes that overflow.
 pub(super) fn want(base: u64, distance: u64, len: usize) -> Option<Want> {
-    Some(Want { offset: base.checked_add(distance)?, len })
+    Some(Want { offset: base.checked_add(distance)?, len, is_open: false })
+}
+
+/// At least `len` bytes from there, and as many more as are at hand. This is for data that must be searched.
+pub(super) fn scan(base: u64, distance: usize, len: usize) -> Option<Want> {
+    Some(Want { is_open: true, ..want(base, distance as u64, len)? })
+}
+
+/// A record's length, or as much of it as is read.
+pub(super) fn record_len(len: u64) -> usize {
+    usize::try_from(len).map_or(RECORD, |len| len.min(RECORD))
 }
 
 /// A parser that jumps through a container as if it could seek, but only ever forward.
@@ -26,6 +42,11 @@ pub(crate) trait Walker: Send {
     /// Reads the range that was asked for, and asks for the next. `bytes` is short only where the
     /// content ends or has a gap.
     fn read(&mut self, offset: u64, bytes: &[u8]) -> Option<Want>;
+
+    /// What it has learned. `size` is the content's, if every byte was offered.
+    fn facts(&self, _size: Option<u64>) -> Facts {
+        Facts::default()
+    }
 }
 
 pub(crate) struct Walk<W: ?Sized> {
@@ -52,6 +73,7 @@ impl<W: Walker + ?Sized> Walk<W> {
         let start = self.position;
         self.position += block.len() as u64;
         if !self.held.is_empty() {
+            self.held.reserve_exact(block.len());
             self.held.extend_from_slice(block);
             self.serve_held(false);
         } else if let Some(unread) = self.serve(start, block, false) {
@@ -86,7 +108,7 @@ impl<W: Walker + ?Sized> Walk<W> {
         loop {
             let want = self.want?;
             let at = usize::try_from(want.offset.checked_sub(start)?).ok().filter(|&at| at < bytes.len())?;
-            let range = bytes.after(at).upto(want.len);
+            let range = bytes.after(at).upto(if want.is_open { usize::MAX } else { want.len });
             if range.len() < want.len && !last {
                 return Some(at);
             }

@@ -1,6 +1,6 @@
 //! The metrics. Every label value is the server's own, never a caller's.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
@@ -12,7 +12,7 @@ use prometheus::{
 use tonic::Code;
 
 use super::methods::{METHODS, Method, UNKNOWN};
-use crate::proto::{Agreement, Risk, ScriptKind, short_name};
+use crate::proto::{ActiveKind, Agreement, RefusalCode, Risk, ScriptKind, short_name};
 
 const MISMATCH_SERIES: usize = 2000;
 /// Stands for a type that the catalog does not know, and for pairs past the cap.
@@ -31,9 +31,30 @@ pub struct Metrics {
     mismatches: IntCounterVec,
     mismatch_series: Mutex<HashSet<(&'static str, &'static str, Risk)>>,
     detected: IntCounterVec,
+    decisions: IntCounterVec,
+    refusals: IntCounterVec,
+    active: IntCounterVec,
     content_bytes: IntCounter,
     in_flight: IntGauge,
     handled: IntCounterVec,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Accepted,
+    Refused,
+    /// It would have been refused.
+    Observed,
+}
+
+impl Outcome {
+    fn label(self) -> &'static str {
+        match self {
+            Self::Accepted => "accepted",
+            Self::Refused => "refused",
+            Self::Observed => "observed",
+        }
+    }
 }
 
 struct MethodMetrics {
@@ -50,6 +71,14 @@ fn values<E: TryFrom<i32>>() -> impl Iterator<Item = E> {
 
 fn risk_label(risk: Risk) -> String {
     short_name(risk.as_str_name(), "RISK_")
+}
+
+fn code_label(code: RefusalCode) -> String {
+    short_name(code.as_str_name(), "REFUSAL_CODE_")
+}
+
+fn kind_label(kind: ActiveKind) -> String {
+    short_name(kind.as_str_name(), "ACTIVE_KIND_")
 }
 
 fn register<C: Collector + Clone + 'static>(
@@ -81,6 +110,9 @@ impl Metrics {
             (key, by_kind.with_label_values(&[short_name(key.0.as_str_name(), "SCRIPT_KIND_"), key.1.to_string()]))
         });
 
+        let active = counters("mimewise_active_content_total", "Files with active content of a kind.", &["kind"])?;
+        values().for_each(|kind| active.with_label_values(&[kind_label(kind)]).reset());
+
         let names = ["grpc_type", "grpc_service", "grpc_method"];
         let started = counters("grpc_server_started_total", "Calls started.", &names)?;
         let handled = counters("grpc_server_handled_total", "Calls ended.", &[&names[..], &["grpc_code"]].concat())?;
@@ -108,6 +140,9 @@ impl Metrics {
             )?,
             mismatch_series: Mutex::default(),
             detected: counters("mimewise_detected_total", "Files by their true format.", &["detected"])?,
+            decisions: counters("mimewise_decisions_total", "Files held against rules.", &["policy", "outcome"])?,
+            refusals: counters("mimewise_refusals_total", "Files that broke a rule.", &["policy", "code"])?,
+            active,
             content_bytes: register(
                 &registry,
                 IntCounter::new("mimewise_content_bytes_total", "Bytes of content read."),
@@ -152,6 +187,31 @@ impl Metrics {
             if series.contains(&(declared, detected, risk)) { [declared, detected] } else { [OTHER; 2] };
         drop(series);
         self.mismatches.with_label_values(&[declared, detected, &risk_label(risk)]).inc();
+    }
+
+    /// Makes a policy's series exist, so that the first decision shows as an increase.
+    pub fn add_policy(&self, policy: &str) {
+        for outcome in [Outcome::Accepted, Outcome::Refused, Outcome::Observed] {
+            self.decisions.with_label_values(&[policy, outcome.label()]);
+        }
+        for code in values() {
+            self.refusals.with_label_values(&[policy, &code_label(code)]);
+        }
+    }
+
+    /// A file counts once for each code.
+    pub fn count_decision(&self, policy: &str, outcome: Outcome, causes: impl Iterator<Item = RefusalCode>) {
+        self.decisions.with_label_values(&[policy, outcome.label()]).inc();
+        for code in causes.collect::<BTreeSet<_>>() {
+            self.refusals.with_label_values(&[policy, &code_label(code)]).inc();
+        }
+    }
+
+    /// A file counts once for each kind.
+    pub fn count_active(&self, kinds: impl Iterator<Item = ActiveKind>) {
+        for kind in kinds.collect::<BTreeSet<_>>() {
+            self.active.with_label_values(&[kind_label(kind)]).inc();
+        }
     }
 
     pub fn count_script(&self, kind: ScriptKind, executes: bool) {

@@ -1,6 +1,7 @@
 //! Puts the server together, runs it, and brings it to an orderly end.
 
 use std::convert::Infallible;
+use std::path::Path;
 use std::sync::Arc;
 
 use mimewise::Catalog;
@@ -11,19 +12,21 @@ use tonic::body::Body;
 use tower::util::BoxCloneService;
 
 use super::connection::Connection;
+use super::engine::Engine;
 use super::gateway::Gateway;
 use super::grpc::Routes;
 use super::listener::{Address, Listener};
 use super::settings::{Limits, Settings};
 use super::telemetry::Telemetry;
 use super::traces::Traces;
-use super::{admin, descriptors, tls, transport};
+use super::{admin, descriptors, policies, tls, transport};
 
 /// Serves until SIGTERM or SIGINT, and then until the calls under way are done.
 pub async fn serve(settings: Settings, catalog: Catalog) -> anyhow::Result<()> {
     let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
     let max_connections = descriptors::make_room(settings.max_connections);
     let tls = tls::watch(&settings)?;
+    let policies = policies::watch(settings.policies.as_deref(), &catalog)?;
     let listener = Listener::bind(&settings.listen).await?;
     let admin = Listener::bind(&Address::Tcp(settings.metrics_listen)).await?;
 
@@ -32,7 +35,9 @@ pub async fn serve(settings: Settings, catalog: Catalog) -> anyhow::Result<()> {
     let telemetry = Arc::new(Telemetry::new(traces)?);
     let (stopping, exiting) = (CancellationToken::new(), CancellationToken::new());
     let formats = catalog.formats().count();
-    let routes = Routes::new(catalog, Arc::clone(&telemetry), stopping.clone())?;
+    tokio::spawn(Arc::clone(&telemetry).follow(policies.clone()));
+    let engine = Arc::new(Engine::new(catalog, policies, Arc::clone(&telemetry)));
+    let routes = Routes::new(engine, stopping.clone())?;
     let gateway = Arc::new(Gateway::new(settings.limits, routes, Arc::clone(&telemetry))?);
     let connections = TaskTracker::new();
     let observed = connections.clone();
@@ -87,9 +92,12 @@ pub async fn serve(settings: Settings, catalog: Catalog) -> anyhow::Result<()> {
 /// The services as a client's transport, for the command line's calls without a server.
 pub fn in_process(
     catalog: Catalog,
+    policies: Option<&Path>,
 ) -> anyhow::Result<BoxCloneService<http::Request<Body>, http::Response<Body>, Infallible>> {
     let telemetry = Arc::new(Telemetry::new(None)?);
-    let routes = Routes::new(catalog, Arc::clone(&telemetry), CancellationToken::new())?;
+    let policies = policies::watch(policies, &catalog)?;
+    let engine = Arc::new(Engine::new(catalog, policies, Arc::clone(&telemetry)));
+    let routes = Routes::new(engine, CancellationToken::new())?;
     let gateway = Arc::new(Gateway::new(Limits::IN_PROCESS, routes, telemetry)?);
     Ok(BoxCloneService::new(tower::service_fn(move |request| {
         let gateway = Arc::clone(&gateway);

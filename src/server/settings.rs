@@ -17,6 +17,10 @@ pub struct Settings {
     #[arg(value_parser = super::listener::socket_address)]
     pub metrics_listen: SocketAddr,
 
+    /// A TOML file of named policies and of routes for Envoy; it is read again when it changes
+    #[arg(long, env = "MIMEWISE_POLICIES", value_name = "FILE")]
+    pub policies: Option<PathBuf>,
+
     /// A PEM certificate chain; the TLS files are read again when they change
     #[arg(long, env = "MIMEWISE_TLS_CERT", requires = "tls_key", value_name = "FILE")]
     pub tls_cert: Option<PathBuf>,
@@ -96,9 +100,13 @@ impl Limits {
     };
 }
 
+pub fn size_or_zero(text: &str) -> Result<u64, &'static str> {
+    let size = text.parse().or_else(|_| text.parse::<bytesize::ByteSize>().map(|size| size.as_u64()));
+    size.or(Err("expected a size such as 1048576 or 5MiB"))
+}
+
 fn size(text: &str) -> Result<u64, &'static str> {
-    let size = text.parse::<bytesize::ByteSize>().ok().map(|size| size.as_u64());
-    size.filter(|&size| size > 0).ok_or("expected a size above zero, such as 1048576 or 16MiB")
+    size_or_zero(text).ok().filter(|&size| size > 0).ok_or("expected a size above zero, such as 1048576 or 16MiB")
 }
 
 fn duration(text: &str) -> Result<Duration, &'static str> {

@@ -1,20 +1,24 @@
 //! What is counted, logged and traced for each call and each answer. Content and file names never are.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use http::HeaderValue;
 use mimewise::{Catalog, Classification, Format, Risk};
+use tokio::sync::watch;
 use tonic::{Code, Status};
 
 use super::methods::Method;
-use super::metrics::{Metrics, OTHER};
+use super::metrics::{Metrics, OTHER, Outcome};
+use super::policies::{Policies, Policy};
 use super::traces::{Span, Traces};
+use crate::proto::RefusalCode;
 
 pub struct Telemetry {
     pub metrics: Metrics,
     pub traces: Option<Traces>,
     high_risk: RateLimit,
+    observed: RateLimit,
     failures: RateLimit,
     turned_away: RateLimit,
 }
@@ -24,6 +28,15 @@ pub struct Telemetry {
 pub struct Identity {
     pub request_id: HeaderValue,
     pub span: Option<Span>,
+}
+
+/// On whose word content is judged.
+#[derive(Clone, Default)]
+pub struct Ruling {
+    /// `None` for a call's own rules.
+    pub policy: Option<Arc<Policy>>,
+    /// What would be refused is let through.
+    pub is_observed: bool,
 }
 
 impl Identity {
@@ -38,8 +51,18 @@ impl Identity {
 
 impl Telemetry {
     pub fn new(traces: Option<Traces>) -> anyhow::Result<Self> {
-        let (high_risk, failures, turned_away) = Default::default();
-        Ok(Self { metrics: Metrics::new()?, traces, high_risk, failures, turned_away })
+        let (high_risk, observed, failures, turned_away) = Default::default();
+        let metrics = Metrics::new()?;
+        metrics.add_policy("");
+        Ok(Self { metrics, traces, high_risk, observed, failures, turned_away })
+    }
+
+    /// Gives each policy its series as soon as it is loaded.
+    pub async fn follow(self: Arc<Self>, mut policies: watch::Receiver<Policies>) {
+        policies.mark_changed();
+        while policies.changed().await.is_ok() {
+            policies.borrow().names().for_each(|name| self.metrics.add_policy(name));
+        }
     }
 
     pub fn record(&self, answer: &Classification, catalog: &Catalog, call: &Identity) {
@@ -50,6 +73,7 @@ impl Telemetry {
         if verdict.mismatch() {
             self.metrics.count_mismatch(declared(), detected, verdict.risk.into());
         }
+        self.metrics.count_active(answer.active_content.iter().map(|finding| finding.kind.into()));
         if let Some(span) = &call.span {
             span.record(answer, if answer.declared.is_some() { declared() } else { "" });
         }
@@ -67,6 +91,29 @@ impl Telemetry {
                 suppressed,
                 "high-risk content"
             );
+        }
+    }
+
+    /// With no `causes`, it was accepted. `reason` tells the first.
+    pub fn record_decision(
+        &self,
+        ruling: &Ruling,
+        causes: impl Iterator<Item = RefusalCode>,
+        reason: &str,
+        call: &Identity,
+    ) {
+        let (policy, mut causes) = (ruling.policy.as_ref().map_or("", |policy| &policy.name), causes.peekable());
+        let outcome = match causes.peek() {
+            None => Outcome::Accepted,
+            Some(_) if ruling.is_observed => Outcome::Observed,
+            Some(_) => Outcome::Refused,
+        };
+        self.metrics.count_decision(policy, outcome, causes);
+        if outcome == Outcome::Observed
+            && let Some(suppressed) = self.observed.admit()
+        {
+            let (request_id, trace_id) = (call.request_id(), call.trace_id());
+            tracing::warn!(request_id, trace_id, policy, reason, suppressed, "would refuse an upload");
         }
     }
 

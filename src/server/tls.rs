@@ -1,8 +1,7 @@
 //! TLS and mutual TLS, from files that may be replaced at any time.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
 use anyhow::Context;
 use rustls::pki_types::pem::PemObject;
@@ -12,10 +11,8 @@ use rustls::{RootCertStore, ServerConfig};
 use tokio::sync::watch;
 use tokio_rustls::TlsAcceptor;
 
+use super::reload::{follow, read};
 use super::settings::Settings;
-
-/// Kubernetes rotates a Secret by swapping a link, which is simpler to poll for than to watch.
-const POLL: Duration = Duration::from_secs(1);
 
 /// ring has no post-quantum key exchange, but builds quickly with nothing but a C compiler.
 #[allow(deprecated, reason = "rustls deprecates it for that lack alone")]
@@ -27,10 +24,7 @@ pub fn crypto() -> rustls::crypto::CryptoProvider {
 pub fn watch(settings: &Settings) -> anyhow::Result<Option<watch::Receiver<TlsAcceptor>>> {
     let Some((cert, key)) = settings.tls_cert.clone().zip(settings.tls_key.clone()) else { return Ok(None) };
     let files = Files { cert, key, client_ca: settings.tls_client_ca.clone() };
-    let pem = files.read()?;
-    let (sender, receiver) = watch::channel(pem.acceptor()?);
-    std::thread::spawn(move || files.follow(pem, &sender));
-    Ok(Some(receiver))
+    follow("TLS files", move || files.read(), Pem::acceptor).map(Some)
 }
 
 struct Files {
@@ -48,35 +42,11 @@ struct Pem {
 
 impl Files {
     fn read(&self) -> anyhow::Result<Pem> {
-        let read = |path: &Path| std::fs::read(path).with_context(|| format!("cannot read {}", path.display()));
         Ok(Pem {
             cert: read(&self.cert)?,
             key: read(&self.key)?,
             client_ca: self.client_ca.as_deref().map(read).transpose()?,
         })
-    }
-
-    fn follow(&self, first: Pem, acceptor: &watch::Sender<TlsAcceptor>) {
-        let mut last = Ok(first);
-        while !acceptor.is_closed() {
-            std::thread::sleep(POLL);
-            let current = self.read().map_err(|error| format!("{error:#}"));
-            if current == last {
-                continue;
-            }
-            match current
-                .as_ref()
-                .map_err(String::clone)
-                .and_then(|pem| pem.acceptor().map_err(|error| format!("{error:#}")))
-            {
-                Ok(new) => {
-                    acceptor.send_replace(new);
-                    tracing::info!("loaded the new TLS files");
-                }
-                Err(error) => tracing::error!(error, "the new TLS files are broken; keeping the old ones"),
-            }
-            last = current;
-        }
     }
 }
 

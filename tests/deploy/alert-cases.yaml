@@ -204,3 +204,24 @@ tests:
             exp_annotations:
               summary: No replica answers a scrape.
               description: Either no pod is running, or Prometheus cannot reach the metrics port.
+
+  - name: a jump in one policy's refusals fires for that policy alone
+    interval: 1m
+    input_series:
+      - series: 'mimewise_decisions_total{namespace="uploads", job="mimewise", policy="avatar", outcome="accepted"}'
+        values: 0+30x200
+      - series: 'mimewise_decisions_total{namespace="uploads", job="mimewise", policy="avatar", outcome="refused"}'
+        values: 0x120 10+10x80
+      - series: 'mimewise_decisions_total{namespace="uploads", job="mimewise", policy="bundle", outcome="accepted"}'
+        values: 0+30x200
+      - series: 'mimewise_decisions_total{namespace="uploads", job="mimewise", policy="bundle", outcome="refused"}'
+        values: 0+10x200
+    alert_rule_test:
+      - {alertname: MimewiseRefusalJump, eval_time: 115m}
+      - alertname: MimewiseRefusalJump
+        eval_time: 150m
+        exp_alerts:
+          - exp_labels: {namespace: uploads, job: mimewise, policy: avatar, severity: warning}
+            exp_annotations:
+              summary: Far more files are refused than usual.
+              description: 25% of files are refused. The dashboard lists the causes.

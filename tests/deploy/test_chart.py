@@ -139,6 +139,10 @@ def test_the_autoscaler_alone_sets_the_replicas():
     assert "replicas" not in Release("production").one("Deployment")["spec"]
 
 
+def test_new_policies_do_not_restart_the_pods():
+    assert Release(policies="# 1").server_pod == Release(policies="# 2").server_pod != Release().server_pod
+
+
 def test_new_formats_restart_the_pods():
     assert Release(customFormats="# 1").server_pod != Release(customFormats="# 2").server_pod
 

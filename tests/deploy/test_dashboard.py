@@ -64,6 +64,7 @@ def prometheus(server, tmp_path_factory):
         run(MIMEWISE, "sniff", "--server", address, "data:image/png,<!DOCTYPE html><script>alert(1)</script>")
         for _ in range(2):
             run(MIMEWISE, "sniff", "--server", address, "data:text/plain,hello")
+            run(MIMEWISE, "sniff", "--server", address, "--accept=.txt", "data:,%23!/bin/sh%0A")
             run(MIMEWISE, "script", "--server", address, "--type=module")
             assert attempt(MIMEWISE, "sniff", "--server", address, "data:," + "x" * 2048).returncode != 0
             prometheus.await_scrapes()

@@ -10,6 +10,11 @@ server:
   maxStreamBytes: 68719476736
   maxBufferedBytes: 268435456
   maxConcurrentCalls: 1000000
+policies: |
+  [[policy]]
+  name = "avatar"
+  accept = ["image/png"]
+
 customFormats: |
   [[format]]
   name = "application/vnd.example.ledger"

@@ -82,10 +82,40 @@ pub fn utf16(text: &str, encode: fn(u16) -> [u8; 2]) -> Vec<u8> {
 
 /// One member.
 pub fn gzip(content: &[u8]) -> Vec<u8> {
-    let crc = !content.iter().fold(u32::MAX, |crc, &byte| {
-        (0..8).fold(crc ^ u32::from(byte), |crc, _| crc >> 1 ^ if crc & 1 == 1 { 0xEDB8_8320 } else { 0 })
-    });
+    let crc = crc32fast::hash(content);
     let len = u32::try_from(content.len()).unwrap();
     let body = miniz_oxide::deflate::compress_to_vec(content, 6);
     [&b"\x1F\x8B\x08\0\0\0\0\0\0\x03"[..], &body, &crc.to_le_bytes(), &len.to_le_bytes()].concat()
+}
+
+pub fn png_chunk(kind: &str, data: &[u8]) -> Vec<u8> {
+    let (len, body) = (u32::try_from(data.len()).unwrap(), [kind.as_bytes(), data].concat());
+    [&len.to_be_bytes(), &body[..], &crc32fast::hash(&body).to_be_bytes()].concat()
+}
+
+/// A whole file, with these chunks before its data.
+pub fn png(width: u32, height: u32, chunks: &[u8]) -> Vec<u8> {
+    let header = png_chunk("IHDR", &[&width.to_be_bytes()[..], &height.to_be_bytes(), b"\x08\0\0\0\0"].concat());
+    [&PNG[..8], &header, chunks, &png_chunk("IDAT", &noise(100)), &png_chunk("IEND", b"")].concat()
+}
+
+pub fn gif(frames: usize) -> Vec<u8> {
+    [&GIF[..13], &GIF[13..GIF.len() - 1].repeat(frames), b";"].concat()
+}
+
+/// One entry of a tar archive, of the type `kind`.
+pub fn tar_entry(path: &str, kind: u8, target: &str, content: &[u8]) -> Vec<u8> {
+    let mut header = [0; 512];
+    let size = format!("{:011o}", content.len());
+    for (at, field) in [(0, path), (124, &size), (148, "        "), (157, target), (257, "ustar\x0000")] {
+        header[at..at + field.len()].copy_from_slice(field.as_bytes());
+    }
+    header[156] = kind;
+    let sum = format!("{:06o}\0", header.iter().map(|&byte| u32::from(byte)).sum::<u32>());
+    header[148..155].copy_from_slice(sum.as_bytes());
+    [&header, content, &vec![0; content.len().wrapping_neg() % 512]].concat()
+}
+
+pub fn tar(files: &[(&str, &[u8])]) -> Vec<u8> {
+    files.iter().flat_map(|(path, content)| tar_entry(path, b'0', "", content)).chain([0; 1024]).collect()
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use base64::Engine;
-use mimewise::{ActiveKind, Classification, Classifier, Declared, Options};
+use mimewise::{ActiveKind, Classification, Classifier, Declared, MemberRules, Options, RefusalCode};
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
 
@@ -79,4 +79,44 @@ pub fn check_kinds<C: AsRef<[u8]>>(expected: &[ActiveKind], cases: impl IntoIter
 /// Settings for a property test that tries the same cases on every run.
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+pub fn options(set: impl FnOnce(&mut Options)) -> Options {
+    let mut options = Options::default();
+    set(&mut options);
+    options
+}
+
+pub fn member_rules(set: impl FnOnce(&mut MemberRules)) -> Options {
+    options(|options| set(options.members.insert(MemberRules::default())))
+}
+
+pub fn named(filename: &str) -> Declared {
+    let mut declared = Declared::default();
+    declared.filename = Some(filename.into()).filter(|_| !filename.is_empty());
+    declared
+}
+
+/// The answer for a file of this name, which must be the same in small chunks.
+#[track_caller]
+pub fn judge(content: impl AsRef<[u8]>, filename: &str, options: &Options) -> Classification {
+    let whole = classify_with(content.as_ref(), named(filename), options.clone());
+    let mut classifier = Classifier::new(named(filename), options.clone());
+    content.as_ref().chunks(61).for_each(|chunk| classifier.feed(chunk));
+    assert_eq!(classifier.finish(), whole);
+    whole
+}
+
+/// Each refusal's code and member.
+pub fn causes(answer: &Classification) -> Vec<(RefusalCode, &str)> {
+    assert_eq!(answer.verdict.accepted, Some(answer.verdict.refusals.is_empty()));
+    answer.verdict.refusals.iter().map(|it| (it.code, it.member.as_deref().unwrap_or_default())).collect()
+}
+
+pub fn codes(answer: &Classification) -> Vec<RefusalCode> {
+    causes(answer).into_iter().map(|(code, _)| code).collect()
+}
+
+pub fn listing(answer: &Classification) -> Vec<(&str, &str)> {
+    answer.members.iter().map(|member| (member.path.as_str(), member.format.essence())).collect()
 }

@@ -1,11 +1,16 @@
 //! Multipart bodies.
 
-use mimewise::{DocumentError, Multipart, Options, Part};
+use mimewise::{DocumentError, Multipart, Options, Part, RefusalCode};
 
 use crate::build::PNG;
+use crate::cases::{codes, options};
 
 pub fn read(body: &[u8], chunk: usize) -> Result<Vec<Part>, DocumentError> {
-    let mut multipart = Multipart::new("multipart/form-data; boundary=\"b c\"", Options::default())?;
+    read_with(body, chunk, Options::default())
+}
+
+fn read_with(body: &[u8], chunk: usize, options: Options) -> Result<Vec<Part>, DocumentError> {
+    let mut multipart = Multipart::new("multipart/form-data; boundary=\"b c\"", options)?;
     let parts = body.chunks(chunk).map(|chunk| multipart.feed(chunk)).collect::<Result<Vec<_>, _>>()?;
     multipart.finish().map(|()| parts.concat())
 }
@@ -47,4 +52,44 @@ fn a_broken_body_is_refused_with_the_cause() {
         assert!(error.contains(cause), "{error}");
     }
     assert!(Multipart::new("multipart/form-data", Options::default()).unwrap_err().to_string().contains("no boundary"));
+}
+
+/// The codes of each part of a body under a list of pictures. `|` stands for a line's end.
+fn judged(body: &str) -> Vec<Vec<RefusalCode>> {
+    let (body, rules) = (body.replace('|', "\r\n"), options(|it| it.accept = vec!["image/*".into()]));
+    let parts = read_with(body.as_bytes(), body.len(), rules.clone()).unwrap();
+    assert!((1..9).all(|chunk| read_with(body.as_bytes(), chunk, rules.clone()).unwrap() == parts), "{body}");
+    parts.iter().map(|part| codes(&part.classification)).collect()
+}
+
+const FIELD: &str = "--b c|Content-Disposition: form-data; name=a";
+
+#[test]
+fn rules_hold_for_files_and_the_other_parts_are_accepted() {
+    for field in
+        ["||<script>a()</script>", "|Content-Type: text/plain; charset=utf-8||a", "; filename=\"\"|Content-Type: a/b||"]
+    {
+        assert_eq!(judged(&format!("|{FIELD}{field}|--b c--||")), [[]], "{field}");
+    }
+    for file in
+        ["; filename=a||", "; filename=\"\"||a", "; FILENAME*=a||a", "; filename*0=a||a", "|Content-Type: a/b||a"]
+    {
+        assert_eq!(judged(&format!("{FIELD}{file}|--b c--")), [[RefusalCode::NotListed]], "{file}");
+    }
+}
+
+#[test]
+fn what_another_parser_could_read_differently_is_not_read() {
+    for body in [
+        format!("preamble|{FIELD}||a|--b c--"),
+        format!("{FIELD}||a|--b c--|epilogue"),
+        format!("{FIELD}|Content-Disposition: form-data; filename=a||a|--b c--"),
+        format!("{FIELD}|Content-Transfer-Encoding: base64||YQ==|--b c--"),
+        format!("{FIELD}||a\n{FIELD}||a|--b c--"),
+        format!("{FIELD}||a|--b c and more||a|--b c--"),
+    ] {
+        assert_eq!(judged(&body).concat(), [RefusalCode::NotRead], "{body}");
+    }
+    assert_eq!(judged(&format!("{FIELD}||a|{FIELD}||--b c--").replace('|', "\n")), [[], []]);
+    assert_eq!(judged(&format!("{FIELD}||{FIELD}|Content-Transfer-Encoding: binary|||--b c--")), [[], []]);
 }

@@ -21,6 +21,17 @@ def ordinary():
 
 
 @pytest.fixture
+def sniff():
+    """The answer for a file, under these flags."""
+
+    def ask(path, *flags):
+        command = [os.environ["MIMEWISE_BIN"], "sniff", "--json", path, *flags]
+        return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+
+    return ask
+
+
+@pytest.fixture
 def answers():
     """The format and the kinds of active content of each file in a folder, by its name."""
 

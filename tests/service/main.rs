@@ -12,6 +12,7 @@ mod lifecycle;
 mod limits;
 mod logs;
 mod memory;
+mod policies;
 mod tls;
 
 #[allow(clippy::pedantic, clippy::large_enum_variant, reason = "generated code")]

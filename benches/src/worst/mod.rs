@@ -1,11 +1,13 @@
 //! The worst input that we can build for each parser.
 
+mod archives;
 mod case;
 mod documents;
+mod media;
 mod text;
 
 pub use case::Case;
 
 pub fn cases() -> impl Iterator<Item = &'static Case> {
-    documents::CASES.iter().chain(text::CASES)
+    documents::CASES.iter().chain(archives::CASES).chain(media::CASES).chain(text::CASES)
 }

@@ -94,6 +94,9 @@ securityContext: {{- toYaml . | nindent 2 }}
 {{- range $name, $value := .Values.server }}
 {{- $_ := set $flags (kebabcase $name) (include "mimewise.flagValue" $value) }}
 {{- end }}
+{{- if .Values.policies }}
+{{- $_ := set $flags "policies" "/etc/mimewise/policies/policies.toml" }}
+{{- end }}
 {{- if .Values.customFormats }}
 {{- $_ := set $flags "formats" "/etc/mimewise/formats/formats.toml" }}
 {{- end }}

@@ -56,12 +56,15 @@ spec:
           {{- end }}
           {{- end }}
           terminationMessagePolicy: FallbackToLogsOnError
-          {{- $hasFiles := or .Values.customFormats .Values.tls.secretName }}
+          {{- $hasFiles := or .Values.customFormats .Values.policies .Values.tls.secretName }}
           {{- if or $hasFiles .Values.extraVolumeMounts }}
-          {{- /* Whole directories, because a file mounted by subPath never sees a renewed Secret. */}}
+          {{- /* Whole directories, because a file mounted by subPath never sees a change. */}}
           volumeMounts:
             {{- if .Values.customFormats }}
             - {name: formats, mountPath: /etc/mimewise/formats, readOnly: true}
+            {{- end }}
+            {{- if .Values.policies }}
+            - {name: policies, mountPath: /etc/mimewise/policies, readOnly: true}
             {{- end }}
             {{- if .Values.tls.secretName }}
             - {name: tls, mountPath: /etc/mimewise/tls, readOnly: true}
@@ -82,6 +85,11 @@ spec:
         - name: formats
           configMap:
             name: {{ include "mimewise.fullname" . }}-formats
+        {{- end }}
+        {{- if .Values.policies }}
+        - name: policies
+          configMap:
+            name: {{ include "mimewise.fullname" . }}-policies
         {{- end }}
         {{- with .Values.tls.secretName }}
         - name: tls

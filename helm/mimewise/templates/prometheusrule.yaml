@@ -55,6 +55,25 @@ spec:
             description: '{{ "{{ $value | humanizePercentage }}" }} of files are mislabelled. The dashboard lists the pairs.'
         {{- end }}
         {{- end }}
+        {{- with .Values.prometheusRule.alerts.refusalJump }}
+        {{- if .enabled }}
+        - alert: MimewiseRefusalJump
+          expr: |
+            sum by (namespace, job, policy) (rate(mimewise_decisions_total{ {{- $release }}, outcome="refused"}[10m]))
+            / sum by (namespace, job, policy) (rate(mimewise_decisions_total{ {{- $release }}}[10m]))
+            > {{ .threshold }} * clamp_min(
+              sum by (namespace, job, policy) (rate(mimewise_decisions_total{ {{- $release }}, outcome="refused"}[6h] offset 1h))
+              / clamp_min(sum by (namespace, job, policy) (rate(mimewise_decisions_total{ {{- $release }}}[6h] offset 1h)), 1e-9),
+              0.01
+            )
+            and sum by (namespace, job, policy) (increase(mimewise_decisions_total{ {{- $release }}, outcome="refused"}[10m])) >= 10
+          for: {{ .for }}
+          labels: {{- include "mimewise.alertLabels" (list $ .) | nindent 12 }}
+          annotations:
+            summary: Far more files are refused than usual.
+            description: '{{ "{{ $value | humanizePercentage }}" }} of files are refused. The dashboard lists the causes.'
+        {{- end }}
+        {{- end }}
         {{- with .Values.prometheusRule.alerts.errors }}
         {{- if .enabled }}
         - alert: MimewiseErrors

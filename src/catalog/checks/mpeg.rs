@@ -6,6 +6,8 @@ use crate::bytes::Bytes;
 pub(crate) struct MpegFrame {
     pub(crate) layer: u8,
     pub(crate) len: usize,
+    pub(crate) samples: usize,
+    pub(crate) hertz: usize,
 }
 
 impl MpegFrame {
@@ -22,9 +24,9 @@ impl MpegFrame {
         };
         let bits_per_second = 1000 * usize::from(*kilobits.get(usize::from(rates >> 4).checked_sub(1)?)?);
         // MPEG-2 halves the sampling rates of MPEG-1, and MPEG-2.5 halves them again.
-        let hertz = [44_100, 48_000, 32_000].get(usize::from((rates >> 2) & 3))? >> (3 - version).min(2);
+        let hertz: usize = [44_100, 48_000, 32_000].get(usize::from((rates >> 2) & 3))? >> (3 - version).min(2);
         let slot = if layer == 1 { 4 } else { 1 };
         let padding = usize::from((rates >> 1) & 1);
-        Some(Self { layer, len: (samples / 8 / slot * bits_per_second / hertz + padding) * slot })
+        Some(Self { layer, len: (samples / 8 / slot * bits_per_second / hertz + padding) * slot, samples, hertz })
     }
 }

@@ -1,7 +1,7 @@
 use super::TEXT;
 use crate::bytes::Bytes;
 use crate::catalog::checks::archive as check;
-use crate::catalog::format::Trait::{Container, MayHaveTrailer};
+use crate::catalog::format::Trait::{Container, MayHaveTrailer, Sidecar};
 use crate::catalog::format::{Nature::Executable, at, shape, starts};
 
 formats! { Archive:
@@ -60,13 +60,13 @@ formats! { Archive:
     STUFFIT = ("application/x-stuffit", "sit", "StuffIt archive").magic(&[starts(b"StuffIt (c)1997"), starts(b"SIT!")]);
     ZOO = ("application/x-zoo", "zoo", "Zoo archive").magic(&[at(20, b"\xDC\xA7\xC4\xFD")]);
     ALZ = ("application/x-alz", "alz", "ALZip archive").magic(&[starts(b"ALZ\x01")]);
-    PAR2 = ("application/x-par2", "par2", "Parity archive").magic(&[starts(b"PAR2\0PKT")]);
+    PAR2 = ("application/x-par2", "par2", "Parity archive").magic(&[starts(b"PAR2\0PKT")]).with(&[Sidecar]);
     ZIM = ("application/x-openzim", "zim", "ZIM archive").magic(&[starts(b"ZIM\x04")]);
     BINHEX = ("application/mac-binhex40", "hqx", "BinHex file").of(&TEXT).unmarked()
         .magic(&[starts(b"(This file must be converted with BinHex")]);
     APPLEFILE = ("application/applefile", "as", "AppleSingle or AppleDouble file")
         .habit("multipart/appledouble")
-        .magic(&[starts(b"\0\x05\x16\0"), starts(b"\0\x05\x16\x07")]);
+        .magic(&[starts(b"\0\x05\x16\0"), starts(b"\0\x05\x16\x07")]).with(&[Sidecar]);
     WARC = ("application/warc", "warc", "Web archive").of(&TEXT)
         .magic(&[starts(b"WARC/").and(|h| h.upto(1024).holds(b"\nWARC-"))]);
     ARC = ("application/x-internet-archive", "arc", "Internet Archive file")

@@ -1,7 +1,7 @@
 use super::{TEXT, ZIP};
 use crate::bytes::Bytes;
 use crate::catalog::checks::{data as check, text};
-use crate::catalog::format::Trait::{Json, Shown, Xml};
+use crate::catalog::format::Trait::{Json, Shown, Table, Xml};
 use crate::catalog::format::{Nature::Carrier, at, shape, starts};
 
 formats! { Data:
@@ -19,11 +19,11 @@ formats! { Data:
     CSV = ("text/csv", "csv", "Comma-separated values").of(&TEXT).unmarked()
         .habit("application/vnd.ms-excel")
         .alias("application/csv text/x-csv application/x-csv text/comma-separated-values \
-            text/x-comma-separated-values");
+            text/x-comma-separated-values").with(&[Table]);
     TSV = ("text/tab-separated-values", "tsv tab csv", "Tab-separated values")
         .alias("text/tsv")
         .of(&TEXT).unmarked()
-        .habit("text/csv application/vnd.ms-excel");
+        .habit("text/csv application/vnd.ms-excel").with(&[Table]);
     YAML = ("application/yaml", "yaml yml", "YAML data")
         .alias("application/x-yaml text/yaml text/x-yaml")
         .of(&TEXT).unmarked()

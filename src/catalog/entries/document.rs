@@ -1,7 +1,7 @@
 use super::{COMPOUND, JSON, XML, ZIP};
 use crate::bytes::Bytes;
 use crate::catalog::checks::text;
-use crate::catalog::format::Trait::{HoldsHtml, Live, MayBeAllText, Shown, Text};
+use crate::catalog::format::Trait::{HoldsFiles, HoldsHtml, Live, MayBeAllText, Shown, Text};
 use crate::catalog::format::{Nature::Carrier, at, shape, starts};
 
 formats! { Document:
@@ -81,19 +81,19 @@ formats! { Document:
         .magic(&[at(60, b"BOOKMOBI")]);
     FICTIONBOOK = ("application/x-fictionbook+xml", "fb2", "FictionBook").alias("application/x-fb2+xml").of(&XML);
 
-    MAIL = ("message/rfc822", "eml", "Mail message").of(&TEXT).habit("application/mbox");
+    MAIL = ("message/rfc822", "eml", "Mail message").of(&TEXT).habit("application/mbox").with(&[HoldsFiles]);
     NEWS = ("message/news", "nws eml", "Usenet article").of(&MAIL);
-    EMLX = ("message/x-emlx", "emlx", "Apple Mail message").of(&TEXT);
-    MBOX = ("application/mbox", "mbox mbx", "Mailbox").of(&TEXT).habit("message/rfc822");
-    MSG = ("application/vnd.ms-outlook", "msg oft", "Outlook message").of(&COMPOUND);
+    EMLX = ("message/x-emlx", "emlx", "Apple Mail message").of(&TEXT).with(&[HoldsFiles]);
+    MBOX = ("application/mbox", "mbox mbx", "Mailbox").of(&TEXT).habit("message/rfc822").with(&[HoldsFiles]);
+    MSG = ("application/vnd.ms-outlook", "msg oft", "Outlook message").of(&COMPOUND).with(&[HoldsFiles]);
     PST = ("application/vnd.ms-outlook-pst", "pst ost", "Outlook data file")
         .habit("application/vnd.ms-outlook")
-        .magic(&[starts(b"!BDN")]);
+        .magic(&[starts(b"!BDN")]).with(&[HoldsFiles]);
     TNEF = ("application/vnd.ms-tnef", "tnef tnf", "Outlook attachment bundle")
         .alias("application/ms-tnef")
-        .magic(&[starts(b"\x78\x9F\x3E\x22")]);
+        .magic(&[starts(b"\x78\x9F\x3E\x22")]).with(&[HoldsFiles]);
     FOXMAIL = ("application/x-foxmail", "box", "Foxmail mailbox")
-        .magic(&[starts(b"\x10\x10\x10\x10\x10\x10\x10\x11\x11\x11\x11\x11\x11S")]);
+        .magic(&[starts(b"\x10\x10\x10\x10\x10\x10\x10\x11\x11\x11\x11\x11\x11S")]).with(&[HoldsFiles]);
 
     IWORK = ("application/vnd.apple.iwork", "", "iWork document").of(&ZIP);
     PAGES = ("application/vnd.apple.pages", "pages", "Pages document").of(&IWORK)

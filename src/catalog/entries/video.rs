@@ -1,6 +1,8 @@
 use crate::bytes::Bytes;
 use crate::catalog::checks::media as check;
+use crate::catalog::format::Trait::Animation;
 use crate::catalog::format::{Nature::Carrier, at, shape, starts};
+use crate::catalog::sizes;
 
 formats! { Video:
     MP4_CONTAINER = ("application/mp4", "mp4", "MPEG-4 container")
@@ -36,11 +38,12 @@ formats! { Video:
         .magic(&[starts(b"RIFF").and(|h| h.has(8, b"AVI"))]);
     MPEG = ("video/mpeg", "mpg mpeg mpe m1v m2v vob mpv", "MPEG video")
         .alias("video/mp1s video/mp2p video/x-mpeg")
-        .magic(&[starts(b"\0\0\x01\xBA"), starts(b"\0\0\x01\xB3"), starts(b"RIFF").and(|h| h.has(8, b"CDXA"))]);
+        .magic(&[starts(b"\0\0\x01\xBA"), starts(b"\0\0\x01\xB3"), starts(b"RIFF").and(|h| h.has(8, b"CDXA"))])
+        .sized(sizes::mpeg);
     MPEG_TS = ("video/mp2t", "ts m2ts mts m2t tts", "MPEG transport stream")
         .habit("video/mpeg")
-        .magic(&[shape(check::transport_stream)]).alias("video/vnd.dlna.mpeg-tts video/mp2ts");
-    FLV = ("video/x-flv", "flv", "Flash video").magic(&[starts(b"FLV\x01")]);
+        .magic(&[shape(check::transport_stream)]).alias("video/vnd.dlna.mpeg-tts video/mp2ts").sized(sizes::mpeg);
+    FLV = ("video/x-flv", "flv", "Flash video").magic(&[starts(b"FLV\x01")]).sized(sizes::flv);
     SWF = ("application/vnd.adobe.flash.movie", "swf", "Flash movie")
         .alias("application/x-shockwave-flash")
         .is(Carrier)
@@ -51,13 +54,14 @@ formats! { Video:
         .alias("application/vnd.rn-realmedia-vbr")
         .habit("video/x-pn-realvideo audio/x-pn-realaudio")
         .magic(&[starts(b".RMF")]);
-    IVF = ("video/x-ivf", "ivf", "IVF video").magic(&[starts(b"DKIF")]);
-    Y4M = ("video/x-yuv4mpeg", "y4m", "YUV4MPEG2 video").magic(&[starts(b"YUV4MPEG2 W")]);
+    IVF = ("video/x-ivf", "ivf", "IVF video").magic(&[starts(b"DKIF")]).sized(sizes::le16::<12, 14>);
+    Y4M = ("video/x-yuv4mpeg", "y4m", "YUV4MPEG2 video").magic(&[starts(b"YUV4MPEG2 W")]).sized(sizes::y4m);
     FLIC = ("video/x-flic", "flc fli", "FLIC animation").alias("video/x-fli video/fli video/flc")
-        .magic(&[at(4, b"\x11\xAF").and(check::flic), at(4, b"\x12\xAF").and(check::flic)]);
+        .magic(&[at(4, b"\x11\xAF").and(check::flic), at(4, b"\x12\xAF").and(check::flic)])
+        .sized(sizes::le16::<8, 10>).with(&[Animation]);
     DV = ("video/dv", "dv", "DV video").alias("video/x-dv")
-        .magic(&[starts(b"\x1F\x07\0").and(|h| h.has(80, b"\x3F\x07\0"))]);
+        .magic(&[starts(b"\x1F\x07\0").and(|h| h.has(80, b"\x3F\x07\0"))]).sized(sizes::dv);
     BINK = ("video/vnd.radgamettools.bink", "bik bk2", "Bink video")
-        .magic(&[starts(b"BIK").and(check::bink), starts(b"KB2").and(check::bink)]);
+        .magic(&[starts(b"BIK").and(check::bink), starts(b"KB2").and(check::bink)]).sized(sizes::le32::<20, 24>);
     NSV = ("video/x-nsv", "nsv", "Nullsoft video").magic(&[starts(b"NSVf"), starts(b"NSVs")]);
 }

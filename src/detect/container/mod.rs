@@ -6,4 +6,4 @@ mod open;
 mod walked;
 mod zip;
 
-pub(super) use open::{Container, refine};
+pub(super) use open::{Conclusion, Container, refine};

@@ -2,7 +2,7 @@
 
 use crate::detect::detected::{Contents, Detected};
 use crate::detect::extent::Extent;
-use crate::read::{Event, Listener};
+use crate::read::{Event, Listener, Scope};
 
 /// Names a format from a reader's events.
 pub(super) trait Namer {
@@ -33,5 +33,9 @@ impl<N: Namer> Listener for Tee<'_, N> {
 
     fn allows(&mut self, len: usize) -> bool {
         self.listener.allows(len)
+    }
+
+    fn scope(&self) -> Scope {
+        self.listener.scope()
     }
 }

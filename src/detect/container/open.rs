@@ -4,24 +4,64 @@ use super::compound::Root;
 use super::naming::{Namer, Tee};
 use super::walked::{self, Named};
 use super::zip::Package;
+use crate::bytes::Bytes;
 use crate::catalog::{COMPOUND, Format, ZIP, audio, executable, image, video};
 use crate::detect::detected::{Contents, Detected};
 use crate::detect::extent::Extent;
 use crate::heap::Heap;
 use crate::read::compound::Compound;
+use crate::read::media::{Asf, Matroska, Ogg, Sound};
 use crate::read::package::Parts;
+use crate::read::picture::{AppleIcon, Codestream, Gif, Icon, Jpeg, Png, Tiff};
 use crate::read::walk::Walk;
 use crate::read::zip::Zip;
-use crate::read::{Listener, asf::Asf, id3::Tagged, iso::Movie, matroska::Matroska, pe::Pe, png::Png, tiff::Tiff};
+use crate::read::{Facts, Listener, iso::Movie, pe::Pe, riff::Riff};
 
 /// A container that is being read.
 pub(in crate::detect) struct Container(Reader);
 
 enum Reader {
-    Walked(Box<Walk<dyn Named>>),
+    Walked(Walked),
     Archive(Box<(Zip<Parts>, Package)>),
     Compound(Compound, Root),
 }
+
+struct Walked {
+    walk: Box<Walk<dyn Named>>,
+    signature: Detected,
+    /// The signature is that of a family, and the walk tells which member this is.
+    refines: bool,
+}
+
+impl Walked {
+    fn name(&self) -> Detected {
+        self.refines.then(|| self.walk.walker.name()).flatten().unwrap_or(self.signature)
+    }
+
+    fn is_named(&self) -> bool {
+        !self.refines || self.walk.is_done() || self.walk.walker.is_named()
+    }
+}
+
+/// What a container turned out to be.
+#[derive(Default)]
+pub(in crate::detect) struct Conclusion {
+    pub(in crate::detect) detected: Option<Detected>,
+    pub(in crate::detect) contents: Contents,
+    pub(in crate::detect) facts: Facts,
+}
+
+/// The families whose files are made of ISO boxes.
+static BOXED: &[&Format] = &[
+    &video::MP4_CONTAINER,
+    &video::QUICKTIME,
+    &image::HEIF,
+    &image::CR3,
+    &image::JP2,
+    &image::MJ2,
+    &image::JPEG_XL,
+    &image::JPEG_XS,
+];
 
 /// A more specific format, where the first block is enough to tell it.
 pub(in crate::detect) fn refine(format: &Format, head: &[u8]) -> Option<Detected> {
@@ -35,20 +75,32 @@ pub(in crate::detect) fn refine(format: &Format, head: &[u8]) -> Option<Detected
 }
 
 impl Container {
-    /// For content whose first block shows `format`, if that is a container.
-    pub(in crate::detect) fn open(format: &'static Format, head: &[u8]) -> Option<Self> {
-        Some(Self(match format {
-            f if *f == ZIP => Reader::Archive(Box::default()),
-            f if *f == COMPOUND => Reader::Compound(Compound::default(), Root::default()),
-            f if *f == image::PNG => walk::<Png>(),
-            f if *f == image::TIFF => walk::<Tiff>(),
-            f if *f == video::MP4_CONTAINER => walk::<Movie>(),
-            f if *f == video::MATROSKA_CONTAINER => walk::<Matroska>(),
-            f if *f == video::ASF => walk::<Asf>(),
-            f if *f == executable::DOS => walk::<Pe>(),
-            f if *f == audio::MP3 && head.starts_with(b"ID3") => walk::<Tagged>(),
+    /// For content whose first block shows this signature, if that is a container's.
+    pub(in crate::detect) fn open(signature: Detected, head: &[u8]) -> Option<Self> {
+        let format = signature.format;
+        let is_any = |families: &[&Format]| families.iter().any(|family| format.is_a(family));
+        let (walk, refines) = match format {
+            f if *f == ZIP => return Some(Self(Reader::Archive(Box::default()))),
+            f if *f == COMPOUND => return Some(Self(Reader::Compound(Compound::default(), Root::default()))),
+            f if *f == image::PNG => (walk::<Png>(), true),
+            f if *f == executable::DOS => (walk::<Pe>(), true),
+            f if *f == video::MATROSKA_CONTAINER => (walk::<Matroska>(), true),
+            f if *f == video::ASF => (walk::<Asf>(), true),
+            f if *f == image::GIF => (walk::<Gif>(), false),
+            f if *f == image::ICNS => (walk::<AppleIcon>(), false),
+            f if *f == image::JPEG_XL && head.starts_with(b"\xFF") => (walk::<Codestream>(), false),
+            _ if is_any(&[&image::JPEG, &image::JPEG_LS]) => (walk::<Jpeg>(), false),
+            _ if is_any(&[&image::ICO, &image::CUR]) => (walk::<Icon>(), false),
+            _ if is_any(&[&video::OGG]) => (walk::<Ogg>(), false),
+            _ if is_any(&[&audio::MP3, &audio::AAC, &audio::FLAC]) => (walk::<Sound>(), head.starts_with(b"ID3")),
+            f if is_any(&[&image::TIFF, &image::ORF, &image::RW2, &image::JPEG_XR]) => {
+                (walk::<Tiff>(), *f == image::TIFF)
+            }
+            f if is_any(BOXED) => (walk::<Movie>(), *f == video::MP4_CONTAINER),
+            _ if matches!(head.upto(4), b"RIFF" | b"RIFX" | b"RF64" | b"BW64" | b"FORM") => (walk::<Riff>(), false),
             _ => return None,
-        }))
+        };
+        Some(Self(Reader::Walked(Walked { walk, signature, refines })))
     }
 
     /// For bytes of no known format, which may stand in front of a ZIP archive.
@@ -58,7 +110,8 @@ impl Container {
 
     pub(in crate::detect) fn feed(&mut self, block: &[u8], listener: &mut dyn Listener) {
         match &mut self.0 {
-            Reader::Walked(walk) => walk.feed(block),
+            Reader::Walked(walked) if walked.is_named() && !listener.wants(b"") => {}
+            Reader::Walked(walked) => walked.walk.feed(block),
             Reader::Archive(archive) => archive.0.feed(block, &mut Tee { namer: &mut archive.1, listener }),
             Reader::Compound(file, namer) => file.feed(block, &mut Tee { namer, listener }),
         }
@@ -66,7 +119,7 @@ impl Container {
 
     pub(in crate::detect) fn skip_to(&mut self, offset: u64, listener: &mut dyn Listener) {
         match &mut self.0 {
-            Reader::Walked(walk) => walk.skip_to(offset),
+            Reader::Walked(walked) => walked.walk.skip_to(offset),
             Reader::Archive(archive) => archive.0.skip_to(offset, &mut Tee { namer: &mut archive.1, listener }),
             Reader::Compound(file, namer) => file.skip_to(offset, &mut Tee { namer, listener }),
         }
@@ -74,19 +127,16 @@ impl Container {
 
     /// The format, if no further bytes can change it.
     pub(in crate::detect) fn settled(&self) -> Option<&'static Format> {
-        let Reader::Walked(walk) = &self.0 else { return None };
-        walk.is_done().then(|| walk.walker.name().format)
+        let Reader::Walked(walked) = &self.0 else { return None };
+        walked.is_named().then(|| walked.name().format)
     }
 
-    pub(in crate::detect) fn finish(
-        self,
-        extent: Extent<'_>,
-        listener: &mut dyn Listener,
-    ) -> (Option<Detected>, Contents) {
-        match self.0 {
-            Reader::Walked(mut walk) => {
-                walk.finish();
-                (Some(walk.walker.name()), Contents::default())
+    pub(in crate::detect) fn finish(self, extent: Extent<'_>, listener: &mut dyn Listener) -> Conclusion {
+        let (detected, contents) = match self.0 {
+            Reader::Walked(mut walked) => {
+                walked.walk.finish();
+                let facts = walked.walk.walker.facts(extent.complete.then_some(extent.size));
+                return Conclusion { detected: Some(walked.name()), contents: Contents::Plain, facts };
             }
             Reader::Archive(archive) => {
                 let (archive, mut package) = *archive;
@@ -94,21 +144,22 @@ impl Container {
                 package.conclude(extent)
             }
             Reader::Compound(file, mut root) => {
-                file.finish(extent.complete, &mut Tee { namer: &mut root, listener });
+                file.finish(extent.complete.then_some(extent.size), &mut Tee { namer: &mut root, listener });
                 root.conclude(extent)
             }
-        }
+        };
+        Conclusion { detected, contents, ..Conclusion::default() }
     }
 }
 
-fn walk<W: Named + Default + 'static>() -> Reader {
-    Reader::Walked(Box::new(Walk::<W>::default()))
+fn walk<W: Named + Default + 'static>() -> Box<Walk<dyn Named>> {
+    Box::new(Walk::<W>::default())
 }
 
 impl Heap for Container {
     fn heap(&self) -> usize {
         match &self.0 {
-            Reader::Walked(walk) => walk.heap(),
+            Reader::Walked(walked) => walked.walk.heap(),
             Reader::Archive(archive) => size_of_val(&**archive) + archive.0.heap(),
             Reader::Compound(file, _) => file.heap(),
         }

@@ -4,65 +4,88 @@ use crate::bytes::Bytes;
 use crate::catalog::audio::{AAC, M4A, MKA, MP3, OGG_AUDIO, THREE_GP_AUDIO, WEBM_AUDIO, WMA};
 use crate::catalog::checks::{media, mpeg::MpegFrame};
 use crate::catalog::executable::{DOS, PE};
-use crate::catalog::image::{
-    APNG, ARW, AVIF, CR3, DNG, HEIC, HEIC_SEQUENCE, HEIF, HEIF_SEQUENCE, NEF, PEF, PNG, SRW, TIFF,
-};
+use crate::catalog::image::{APNG, ARW, AVIF, CR3, DNG, HEIC, HEIC_SEQUENCE, HEIF, HEIF_SEQUENCE, NEF, PEF, SRW};
 use crate::catalog::video::{ASF, MKV, MP4, OGG, OGG_VIDEO, QUICKTIME, THREE_G2, THREE_GP, WEBM, WMV};
 use crate::catalog::{self, Category, Format};
 use crate::charset::Texture;
 use crate::detect::detected::Detected;
 use crate::read::iso::{Brands, Movie};
-use crate::read::tiff::{Origin, Tiff};
+use crate::read::media::{Asf, Matroska, Ogg, Sound, ogg_tracks};
+use crate::read::picture::{AppleIcon, Codestream, Gif, Icon, Jpeg, Origin, Png, Tiff};
 use crate::read::walk::Walker;
-use crate::read::{Tracks, asf::Asf, id3::Tagged, matroska::Matroska, ogg, pe::Pe, png::Png};
+use crate::read::{Tracks, pe::Pe, riff::Riff};
 
-/// A walker whose findings name a format.
+/// A walker, with what it adds to the name that the signature gave.
 pub(super) trait Named: Walker {
     /// The most specific format that what was read supports.
-    fn name(&self) -> Detected;
+    fn name(&self) -> Option<Detected> {
+        None
+    }
+
+    /// Whether the name is settled, though the walk goes on.
+    fn is_named(&self) -> bool {
+        self.name().is_none()
+    }
 }
 
+impl Named for AppleIcon {}
+impl Named for Codestream {}
+impl Named for Gif {}
+impl Named for Icon {}
+impl Named for Jpeg {}
+impl Named for Ogg {}
+impl Named for Riff {}
+
 impl Named for Asf {
-    fn name(&self) -> Detected {
-        by_tracks(self.tracks, &WMV, &WMA, &ASF)
+    fn name(&self) -> Option<Detected> {
+        Some(by_tracks(self.tracks, &WMV, &WMA, &ASF))
+    }
+
+    fn is_named(&self) -> bool {
+        self.tracks.are_settled()
     }
 }
 
 impl Named for Movie {
-    fn name(&self) -> Detected {
+    fn name(&self) -> Option<Detected> {
         let (video, audio) = match self.major_brand.as_ref() {
             // RFC 4393 lets the video type stand for any 3GPP2 file, and senders use no other.
             Some([b'3', b'g', b'2', _] | b"KDDI" | b"kddi") => (&THREE_G2, &THREE_G2),
             Some([b'3', b'g', ..]) => (&THREE_GP, &THREE_GP_AUDIO),
             _ => (&MP4, &M4A),
         };
-        by_tracks(self.tracks, video, audio, video)
+        Some(by_tracks(self.tracks, video, audio, video))
+    }
+
+    fn is_named(&self) -> bool {
+        self.tracks.are_settled()
     }
 }
 
 impl Named for Matroska {
-    fn name(&self) -> Detected {
-        if self.webm {
-            by_tracks(self.tracks, &WEBM, &WEBM_AUDIO, &WEBM)
-        } else {
-            by_tracks(self.tracks, &MKV, &MKA, &MKV)
-        }
+    fn name(&self) -> Option<Detected> {
+        let (video, audio) = if self.webm { (&WEBM, &WEBM_AUDIO) } else { (&MKV, &MKA) };
+        Some(by_tracks(self.tracks, video, audio, video))
+    }
+
+    fn is_named(&self) -> bool {
+        self.tracks.are_settled()
     }
 }
 
 impl Named for Png {
-    fn name(&self) -> Detected {
-        if self.animated {
-            Detected::certain(&APNG, "animation control chunk")
-        } else {
-            Detected::certain(&PNG, "signature")
-        }
+    fn name(&self) -> Option<Detected> {
+        self.is_animated.then(|| Detected::certain(&APNG, "animation control chunk"))
+    }
+
+    fn is_named(&self) -> bool {
+        self.is_animated || self.has_data
     }
 }
 
 impl Named for Pe {
-    fn name(&self) -> Detected {
-        if self.found { Detected::certain(&PE, "PE header") } else { Detected::likely(&DOS, "DOS header") }
+    fn name(&self) -> Option<Detected> {
+        Some(if self.found { Detected::certain(&PE, "PE header") } else { Detected::likely(&DOS, "DOS header") })
     }
 }
 
@@ -70,7 +93,7 @@ static CAMERA_MAKERS: [(&str, &Format); 5] =
     [("NIKON", &NEF), ("SONY", &ARW), ("PENTAX", &PEF), ("RICOH", &PEF), ("SAMSUNG", &SRW)];
 
 impl Named for Tiff {
-    fn name(&self) -> Detected {
+    fn name(&self) -> Option<Detected> {
         let raw = match &self.origin {
             Origin::Unstated => None,
             Origin::DigitalNegative => Some(&DNG),
@@ -78,12 +101,16 @@ impl Named for Tiff {
                 CAMERA_MAKERS.iter().find(|(name, _)| make.begins(name.as_bytes())).map(|&(_, format)| format)
             }
         };
-        raw.map_or(Detected::certain(&TIFF, "signature"), |raw| Detected::certain(raw, "camera's tags"))
+        raw.map(|raw| Detected::certain(raw, "camera's tags"))
+    }
+
+    fn is_named(&self) -> bool {
+        self.knows_origin()
     }
 }
 
-impl Named for Tagged {
-    fn name(&self) -> Detected {
+impl Named for Sound {
+    fn name(&self) -> Option<Detected> {
         let audio = if MpegFrame::parse(&self.audio).is_some() {
             Some(&MP3)
         } else if media::adts_frame_len(&self.audio).is_some() {
@@ -92,7 +119,11 @@ impl Named for Tagged {
             let found = catalog::match_binary(&self.audio, Texture::Binary);
             found.map(|(format, _)| format).filter(|format| format.category() == Category::Audio)
         };
-        audio.map_or(Detected::likely(&MP3, "ID3 tag"), |format| Detected::certain(format, "audio after an ID3 tag"))
+        Some(audio.map_or(Detected::likely(&MP3, "ID3 tag"), |it| Detected::certain(it, "audio after an ID3 tag")))
+    }
+
+    fn is_named(&self) -> bool {
+        !self.audio.is_empty()
     }
 }
 
@@ -107,7 +138,7 @@ fn by_tracks(tracks: Tracks, video: &'static Format, audio: &'static Format, oth
 }
 
 pub(super) fn by_codecs(head: &[u8]) -> Option<Detected> {
-    Some(by_tracks(ogg::tracks(head)?, &OGG_VIDEO, &OGG_AUDIO, &OGG))
+    Some(by_tracks(ogg_tracks(head)?, &OGG_VIDEO, &OGG_AUDIO, &OGG))
 }
 
 /// The format that the brands settle. Those of 3GPP and of plain MPEG-4, such as `isom`, leave it to the tracks.

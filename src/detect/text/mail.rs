@@ -78,6 +78,11 @@ fn is_envelope(line: &[u8], rest: &[u8]) -> bool {
         && rest.span(|b| b.is_ascii_alphanumeric() || b == b'-').1.starts_with(b":")
 }
 
+/// Whether text that starts so is read as mail, whichever format it is named as.
+pub(crate) fn is_mail(head: &[u8]) -> bool {
+    identify(head.without_bom().trim_ascii_start()).is_some_and(|found| *found.format != DIFF)
+}
+
 pub(super) fn identify(text: &[u8]) -> Option<Detected> {
     let (first_line, rest) = text.split_at(memchr::memchr(b'\n', text)? + 1);
     let format = if first_line.starts_with(b"From ") {

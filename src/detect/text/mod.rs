@@ -6,7 +6,7 @@ mod encoded;
 mod guess;
 mod json;
 mod json_dialects;
-mod mail;
+pub(crate) mod mail;
 mod markup;
 pub(crate) mod program;
 mod prolog;

@@ -77,7 +77,13 @@ impl<'a, S: Sectors> Layout<'a, S> {
         }
     }
 
-    fn next(&self, sector: u32) -> Result<Option<u32>, NotKept> {
+    /// The sectors of the tables and of the directory.
+    pub(super) fn own_sectors(&self) -> impl Iterator<Item = u32> {
+        let stated = self.table.iter().take(self.header.table_len as usize);
+        stated.chain(&self.directory).chain(&self.mini_table).copied()
+    }
+
+    pub(super) fn next(&self, sector: u32) -> Result<Option<u32>, NotKept> {
         self.link_in(&self.table, self.has_all_tables, sector)
     }
 

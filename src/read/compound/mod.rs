@@ -6,6 +6,7 @@
 
 mod bare;
 mod directory;
+mod integrity;
 mod layout;
 mod marks;
 mod presumed;

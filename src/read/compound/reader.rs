@@ -1,6 +1,7 @@
 //! Keeps a small compound file, and sifts a large one.
 
 use super::directory::Directory;
+use super::integrity;
 use super::layout::{Layout, Sectors};
 use super::marks::Marks;
 use super::record::{Entry, Header};
@@ -10,7 +11,8 @@ use super::sweep::Sweep;
 use crate::bytes::Bytes;
 use crate::heap::{Heap, holds};
 use crate::read::backlog::Backlog;
-use crate::read::event::{Listener, Unread};
+use crate::read::event::{Event, Listener, Unread};
+use crate::read::facts::Integrity;
 
 /// The largest file that is kept.
 const KEPT: usize = 256 * 1024;
@@ -56,17 +58,23 @@ impl Compound {
         }
     }
 
-    /// `is_whole` if every byte was offered.
-    pub(crate) fn finish(self, is_whole: bool, listener: &mut dyn Listener) {
-        match self.0 {
-            State::Keeping(file) => {
-                let Some(header) = header_of(&file, listener) else { return };
-                let sectors = Whole { header: &header, file: &file };
-                let directory = Directory::new(Layout::new(&header, &sectors));
-                Streams { directory, data: Data::File(&file), is_whole }.report(listener);
+    /// `size` is the file's, if every byte was offered.
+    pub(crate) fn finish(self, size: Option<u64>, listener: &mut dyn Listener) {
+        let lacks_header = match self.0 {
+            State::Keeping(file) => match header_of(&file, listener) {
+                Some(header) => {
+                    return report(&header, &Whole { header: &header, file: &file }, Data::File(&file), size, listener);
+                }
+                None => file.len() < Header::LEN,
+            },
+            State::Sifting(mut sifter) => {
+                sifter.end_sweep(listener);
+                return report(&sifter.header, &sifter.sieve, Data::Swept(&sifter.marks), size, listener);
             }
-            State::Sifting(sifter) => sifter.finish(is_whole, listener),
-            State::Closed => {}
+            State::Closed => false,
+        };
+        if size.is_some() {
+            listener.hear(Event::Integrity(if lacks_header { Integrity::CutShort } else { Integrity::Damaged }));
         }
     }
 
@@ -78,6 +86,14 @@ impl Compound {
             State::Sifting(sifter)
         });
     }
+}
+
+fn report(header: &Header, sectors: &impl Sectors, data: Data<'_>, size: Option<u64>, listener: &mut dyn Listener) {
+    let layout = Layout::new(header, sectors);
+    if let Some(size) = size {
+        listener.hear(Event::Integrity(integrity::check(header, &layout, size)));
+    }
+    Streams { directory: Directory::new(layout), data, is_whole: size.is_some() }.report(listener);
 }
 
 fn header_of(file: &[u8], listener: &mut dyn Listener) -> Option<Header> {
@@ -142,12 +158,6 @@ impl Sifter {
         if let Some(sweep) = self.sweep.take() {
             self.marks = sweep.finish(listener);
         }
-    }
-
-    fn finish(mut self, is_whole: bool, listener: &mut dyn Listener) {
-        self.end_sweep(listener);
-        let directory = Directory::new(Layout::new(&self.header, &self.sieve));
-        Streams { directory, data: Data::Swept(&self.marks), is_whole }.report(listener);
     }
 }
 

@@ -16,6 +16,8 @@ pub(crate) const INSTALLER_MARK: u8 = 0x1F;
 /// 2.2
 pub(super) struct Header {
     pub(super) sector_len: usize,
+    /// How many sectors the allocation table has.
+    pub(super) table_len: u32,
     pub(super) directory: u32,
     pub(super) mini_table: u32,
     /// The first sector that lists more of the allocation table's sectors.
@@ -32,6 +34,7 @@ impl Header {
         bytes.le16(32).filter(|&mini_shift| 1u64.checked_shl(mini_shift.into()) == Some(MINI_SECTOR))?;
         Some(Self {
             sector_len: 1 << bytes.le16(30).filter(|shift| matches!(shift, 9 | 12))?,
+            table_len: bytes.le32(44)?,
             directory: bytes.le32(48)?,
             mini_table: bytes.le32(60)?,
             index: bytes.le32(68)?,

@@ -7,6 +7,7 @@ use crate::heap::{Heap, holds};
 use crate::read::carried::Carried;
 use crate::read::event::{Event, Listener, Member, Place, Sign, Unread};
 use crate::read::inflate::{HEAD, Inflater, Stop};
+use crate::read::item::{Item, Obstacle, Origin, Scope};
 use crate::read::office::markup::{Markup, Reading, Statement};
 use crate::read::xml::{Document, opens_with_markup};
 use crate::read::zip::{Entries, Storage};
@@ -59,6 +60,7 @@ impl Entries for Parts {
             return;
         }
         listener.hear(Event::At(Place::Part(&part.name)));
+        listener.item(Item::Open(Origin::Path(name)));
         (self.storage, part.reader) = (Some(storage), Reader::default());
         // A piece may start anywhere in its part, so its first bytes say nothing.
         if names::is_piece(&part.plain_name) {
@@ -67,17 +69,23 @@ impl Entries for Parts {
         match storage {
             Storage::Stored => {}
             Storage::Deflated => self.inflater.get_or_insert_with(Inflater::raw).reset(),
-            Storage::Encrypted => self.stop(Stop::Enough, listener),
-            Storage::Other => self.stop(Stop::Damaged, listener),
+            Storage::Encrypted => {
+                listener.unopened(Obstacle::Password);
+                self.stop(Stop::Enough, listener);
+            }
+            Storage::Other => {
+                listener.unopened(Obstacle::Method);
+                self.stop(Stop::Damaged, listener);
+            }
         }
     }
 
     fn data(&mut self, bytes: &[u8], listener: &mut dyn Listener) {
         let outcome = match (self.storage, &mut self.inflater) {
             (Some(Storage::Deflated), Some(inflater)) => inflater.feed(bytes, |piece| {
-                if listener.allows(piece.len()) { self.part.feed(piece, listener) } else { Err(Stop::TooLarge) }
+                if listener.allows(piece.len()) { self.part.take(piece, listener) } else { Err(Stop::TooLarge) }
             }),
-            (Some(_), _) => self.part.feed(bytes, listener),
+            (Some(_), _) => self.part.take(bytes, listener),
             (None, _) => Ok(()),
         };
         if let Err(stop) = outcome {
@@ -111,14 +119,32 @@ impl Parts {
         self.part.finish(listener);
         match stop {
             Stop::Ended | Stop::Enough => {}
-            Stop::Damaged => listener.unread(Unread::Part),
+            Stop::Damaged => {
+                listener.unread(Unread::Part);
+                listener.unopened(Obstacle::Damage);
+            }
             Stop::TooLarge => listener.unread(Unread::PackageExpansion),
         }
+        listener.item(Item::Close);
         listener.hear(Event::At(Place::TOP));
     }
 }
 
 impl Part {
+    /// A member is read to its end, whatever it holds as a part.
+    fn take(&mut self, bytes: &[u8], listener: &mut dyn Listener) -> Result<(), Stop> {
+        if listener.scope() < Scope::Members {
+            return self.feed(bytes, listener);
+        }
+        listener.item(Item::Data(bytes));
+        match self.feed(bytes, listener) {
+            Ok(()) => {}
+            Err(Stop::Damaged) => listener.unread(Unread::Part),
+            Err(_) => self.finish(listener),
+        }
+        Ok(())
+    }
+
     fn feed(&mut self, bytes: &[u8], listener: &mut dyn Listener) -> Result<(), Stop> {
         match &mut self.reader {
             Reader::Unchosen(head) => {
@@ -151,8 +177,10 @@ impl Part {
         listener.hear(Event::EntryStart { name: &self.name, head: &head });
         self.reader = Reader::None;
         if Carried::of(&head).is_some() {
-            listener.member(Member::Open(b""));
-            self.reader = Reader::Member;
+            if listener.scope() < Scope::Members {
+                listener.member(Member::Open(b""));
+                self.reader = Reader::Member;
+            }
         } else if is_dde_link(&head) {
             listener.sign(Sign::Dde);
         } else if opens_with_markup(&head) {

@@ -7,6 +7,7 @@ use crate::heap::{Heap, holds};
 use crate::read::carried::Carried;
 use crate::read::event::{Listener, Member};
 use crate::read::inflate::{HEAD, Inflater, Stop};
+use crate::read::item::{Item, Obstacle, Origin, Scope};
 use crate::read::xml::{Document, Handler, QualifiedName, Text, opens_with_markup};
 
 pub(super) enum Content {
@@ -14,6 +15,8 @@ pub(super) enum Content {
     Unchosen(Vec<u8>),
     Markup(Box<Document>, Scripts),
     Member,
+    /// An attachment, with its number, where members are asked for.
+    Item(u32),
     Other(Reading),
 }
 
@@ -22,13 +25,14 @@ pub(super) enum Content {
 pub(super) struct Shared {
     pub(super) uses: Uses,
     pub(super) spare_inflater: Option<Inflater>,
-    has_open_member: bool,
+    pub(super) has_open_member: bool,
 }
 
 /// A [`Content`], for as long as it can borrow those who are told of it.
 pub(super) struct Receiver<'a> {
     pub(super) content: &'a mut Content,
     pub(super) number: Option<u32>,
+    pub(super) is_attachment: bool,
     pub(super) shared: &'a mut Shared,
     pub(super) listener: &'a mut dyn Listener,
 }
@@ -51,6 +55,7 @@ impl Sink for Receiver<'_> {
             }
             Content::Markup(document, scripts) => document.feed(bytes, scripts),
             Content::Member => self.listener.member(Member::Data(bytes)),
+            Content::Item(_) => self.listener.item(Item::Data(bytes)),
             Content::Other(_) => return Err(Stop::Enough),
         }
         Ok(())
@@ -61,6 +66,12 @@ impl Receiver<'_> {
     fn choose(&mut self) -> Result<(), Stop> {
         let Content::Unchosen(head) = self.content else { return Ok(()) };
         let head = std::mem::take(head);
+        let is_item = self.is_attachment && !self.shared.has_open_member && self.listener.scope() == Scope::Members;
+        if let Some(number) = self.number.filter(|_| is_item) {
+            self.listener.item(Item::Open(Origin::Numbered(number)));
+            (self.shared.has_open_member, *self.content) = (true, Content::Item(number));
+            return self.take(&head);
+        }
         *self.content = match Carried::of(&head) {
             Some(_) if self.shared.has_open_member => Content::Other(Reading::Not),
             Some(_) => {
@@ -81,6 +92,8 @@ impl Receiver<'_> {
     pub(super) fn finish(&mut self, has_ended: bool) -> Reading {
         let was_chosen = !matches!(self.content, Content::Unchosen(_));
         let is_known = has_ended || was_chosen;
+        // What does not decode at all may be encrypted, and is then read again.
+        self.is_attachment &= is_known;
         self.choose().unwrap_or_default();
         match std::mem::replace(self.content, Content::Other(Reading::Not)) {
             Content::Objects(mut objects) => {
@@ -101,6 +114,17 @@ impl Receiver<'_> {
             Content::Member => {
                 self.listener.member(Member::Close);
                 self.shared.has_open_member = false;
+                if has_ended { Reading::AsFile } else { Reading::Not }
+            }
+            Content::Item(number) => {
+                if has_ended {
+                    self.shared.uses.files.add_opened(number);
+                } else {
+                    self.listener.unopened(Obstacle::Damage);
+                }
+                self.listener.item(Item::Close);
+                self.shared.has_open_member = false;
+                // A form that is read as a member is not searched for its scripts, so it must not count as markup.
                 if has_ended { Reading::AsFile } else { Reading::Not }
             }
             Content::Other(reading) if is_known => reading,
@@ -153,7 +177,7 @@ impl Heap for Content {
             Self::Objects(objects) => objects.heap(),
             Self::Unchosen(start) => start.heap(),
             Self::Markup(document, _) => document.heap(),
-            Self::Member | Self::Other(_) => 0,
+            Self::Member | Self::Item(_) | Self::Other(_) => 0,
         }
     }
 }

@@ -96,6 +96,12 @@ pub(super) struct Dictionary {
     /// Where the objects of an object stream start, and how many there are (7.5.7).
     pub(super) first: Option<u64>,
     pub(super) count: Option<u64>,
+    /// The objects that a trailer and a catalog name, and the pages under a node of the tree.
+    pub(super) catalog: Option<u32>,
+    pub(super) page_tree: Option<u32>,
+    pub(super) pages: Option<u32>,
+    /// The embedded files that it names, at any depth.
+    pub(super) files: Vec<(u32, Vec<u8>)>,
     /// The object that a trailer names as its encryption dictionary.
     pub(super) encrypt: Option<u32>,
     pub(super) has_direct_encryption: bool,
@@ -118,6 +124,9 @@ impl Dictionary {
         match (keys, value) {
             ([Word::Length], _) => self.length = natural(),
             ([Word::First], _) => self.first = natural(),
+            ([Word::Root], Value::Reference(object)) => self.catalog = Some(object),
+            ([Word::Pages], Value::Reference(object)) => self.page_tree = Some(object),
+            ([Word::Count], _) => self.pages = natural().and_then(|count| count.try_into().ok()),
             ([Word::N], _) => self.count = natural(),
             ([Word::Type | Word::Subtype], Value::Name(name @ (Word::Passive | Word::EmbeddedFile), _)) => {
                 self.words.insert(name);

@@ -2,9 +2,12 @@
 //!
 //! A stream does not say what it is for, and the reference that does may come before it or after.
 
+use super::attachments::Attachments;
+use super::dictionary::Dictionary;
+use super::pages::Pages;
 use super::parser::Seen;
 use crate::heap::holds;
-use crate::read::event::{Listener, Sign, Unread};
+use crate::read::event::{Event, Listener, Sign, Unread};
 
 const MAX_REFERENCES: usize = 2048;
 
@@ -61,6 +64,8 @@ pub(super) struct Uses {
     not_markup: Numbers,
     /// What was read as it stands, which proves nothing if the document turns out to be encrypted.
     undecrypted: Numbers,
+    pages: Pages,
+    pub(super) files: Attachments,
     has_lost_references: bool,
     pub(super) has_markup_with_script: bool,
 }
@@ -91,6 +96,21 @@ impl Uses {
         None
     }
 
+    /// Looks at an object's or a trailer's dictionary.
+    pub(super) fn pass(&mut self, number: Option<u32>, dictionary: &mut Dictionary) {
+        self.pages.pass(number, dictionary);
+        self.files.add_names(&mut dictionary.files);
+    }
+
+    /// The packets of a form call themselves embedded files too.
+    pub(super) fn is_form(&self, stream: u32) -> bool {
+        self.forms.contains(&stream)
+    }
+
+    pub(super) fn is_attachment(&self, stream: u32) -> bool {
+        self.attachments.last() == Some(&stream)
+    }
+
     /// Whether the stream is known to have a use in which nothing acts.
     pub(super) fn is_passive(&self, stream: u32) -> bool {
         self.passive.has(stream)
@@ -109,6 +129,10 @@ impl Uses {
 
     /// `is_whole` if every byte was offered.
     pub(super) fn finish(mut self, is_encrypted: bool, is_whole: bool, listener: &mut dyn Listener) {
+        if let Some(pages) = self.pages.count().filter(|_| is_whole) {
+            listener.hear(Event::Pages(pages));
+        }
+        self.files.finish(&self.attachments, is_encrypted, listener);
         let is_void = |stream: u32| is_encrypted && self.undecrypted.has(stream);
         self.forms.sort_unstable();
         let packets = self.packets.iter().filter(|(list, _)| self.forms.binary_search(list).is_ok());
@@ -127,4 +151,4 @@ impl Uses {
 }
 
 holds!(Numbers: bits);
-holds!(Uses: forms, attachments, packets, script_dictionaries, event_holders, passive, unread, not_markup, undecrypted);
+holds!(Uses: pages, files, forms, attachments, packets, script_dictionaries, event_holders, passive, unread, not_markup, undecrypted);

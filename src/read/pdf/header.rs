@@ -9,6 +9,7 @@ use crate::read::search::{Search, words};
 words! {
     OBJECT = b"obj";
     TRAILER = b"trailer";
+    END = b"%EOF";
 }
 
 /// How far before the keyword an object's numbers are looked for.
@@ -31,17 +32,28 @@ pub(super) struct Header {
 pub(super) struct Headers {
     objects: Search,
     trailers: Search,
+    ends: Search,
     /// The end of the last block.
     recent: ArrayVec<u8, LOOK_BACK>,
 }
 
 impl Default for Headers {
     fn default() -> Self {
-        Self { objects: Search::new(&OBJECT), trailers: Search::new(&TRAILER), recent: ArrayVec::new() }
+        Self {
+            objects: Search::new(&OBJECT),
+            trailers: Search::new(&TRAILER),
+            ends: Search::new(&END),
+            recent: ArrayVec::new(),
+        }
     }
 }
 
 impl Headers {
+    /// Whether the marker that ends a file, or an update to it, is in the bytes that follow a block's last header.
+    pub(super) fn find_end(&mut self, bytes: &[u8]) -> bool {
+        self.ends.ends(bytes).last().is_some()
+    }
+
     /// Adds the headers that end in `block` to `found`, in order.
     pub(super) fn find(&mut self, block: &[u8], found: &mut Vec<Header>) {
         let recent = &self.recent;

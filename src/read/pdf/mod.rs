@@ -3,6 +3,7 @@
 //! The cross-reference table comes last, and may point anywhere: into a string, a comment or a stream's
 //! data. So it is not used. An object is read from every header in the file, whatever else is under way there.
 
+mod attachments;
 mod content;
 mod dictionary;
 mod filter;
@@ -11,6 +12,7 @@ mod header;
 mod lexer;
 mod object;
 mod object_stream;
+mod pages;
 mod parser;
 mod reader;
 mod security;

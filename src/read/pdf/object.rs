@@ -33,6 +33,18 @@ pub(super) struct Document {
     pub(super) shared: Shared,
     pub(super) vault: Vault,
     decoders: usize,
+    /// A whole trailer or an end marker has passed since the last object began.
+    pub(super) has_ended: bool,
+}
+
+impl Document {
+    fn pass(&mut self, number: Option<u32>, dictionary: &mut Dictionary) {
+        // The objects of an attached file that is stored as it is are not this document's.
+        if !self.shared.has_open_member {
+            self.shared.uses.pass(number, dictionary);
+        }
+        self.vault.pass(number, dictionary);
+    }
 }
 
 #[expect(clippy::large_enum_variant, reason = "nearly every object is only a value")]
@@ -72,7 +84,7 @@ impl Object {
             }
             parser.push(token, &mut tell);
         };
-        document.vault.pass(id.map(|id| id.number), &mut parser.dictionary);
+        document.pass(id.map(|id| id.number), &mut parser.dictionary);
         let plan = Plan::new(id, &parser.dictionary, &document.shared);
         parser.dictionary = Dictionary::default();
         if plan.role == Role::Passive || !is_plain || document.vault.is_shut() {
@@ -92,7 +104,8 @@ impl Object {
                         listener.hear(Event::Sign(sign, Some(*offset)));
                     }
                 });
-                document.vault.pass(number, &mut parser.dictionary);
+                document.has_ended |= id.is_none() && parser.has_value() && parser.dictionary.catalog.is_some();
+                document.pass(number, &mut parser.dictionary);
             }
             Self::Stream(stream) => stream.finish(document, listener),
         }
@@ -124,7 +137,7 @@ pub(super) struct Stream {
 
 impl Stream {
     fn new(plan: Plan, document: &mut Document) -> Self {
-        let Document { shared, vault, decoders } = document;
+        let Document { shared, vault, decoders, .. } = document;
         let has_room = DECOMPRESSORS.get(*decoders).is_some_and(|&most| plan.decompressors() <= most);
         let decoder = has_room.then(|| Decoder::new(&plan, vault.key(), shared)).flatten();
         *decoders += usize::from(decoder.is_some());
@@ -210,7 +223,7 @@ impl Stream {
     fn finish(&mut self, document: &mut Document, listener: &mut dyn Listener) {
         let rest = self.backlog.take();
         self.read(&rest, document, listener);
-        let Document { shared, vault, decoders } = document;
+        let Document { shared, vault, decoders, .. } = document;
         *decoders -= usize::from(self.decoder.is_some());
         let is_at_end = self.progress == Progress::Ended;
         let reading = self.decoder.take().map_or(Reading::Not, |decoder| decoder.finish(is_at_end, shared, listener));

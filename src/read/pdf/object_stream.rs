@@ -101,6 +101,7 @@ impl ObjectStream {
     fn end_object(&mut self, uses: &mut Uses, listener: &mut dyn Listener) {
         self.read_object(b"\n", uses, listener);
         self.parser.finish(&mut |seen| listener.sign_if_any(uses.note(self.number, seen)));
+        uses.pass(self.number, &mut self.parser.dictionary);
         // An object that runs into the next could go on to anything.
         self.is_doubtful |= !self.index.is_empty() && (self.parser.is_nested() || self.lexer.is_in_string());
         (self.lexer, self.parser) = Default::default();

@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use super::attachments::MAX_NAMES;
 use super::dictionary::{Dictionary, Position, Value};
 use super::lexer::Token;
 use super::word::{Word, Words};
@@ -50,6 +51,8 @@ pub(super) struct Parser {
     /// The keys of the open dictionaries.
     keys: ArrayVec<Word, MAX_DEPTH>,
     filter_name: Vec<u8>,
+    /// The stream and the name of the file specification under way (7.11.3).
+    file: (Option<u32>, Vec<u8>),
     /// The last token, if it was a name, and the last two, if they were numbers.
     name: Word,
     numbers: [Option<i64>; 2],
@@ -81,6 +84,10 @@ impl Parser {
             Token::String(text) => {
                 if previous == Word::Js && self.frames.last().is_some_and(|frame| !frame.is_array) {
                     tell(Seen::Sign(Sign::PdfScript));
+                }
+                let has_unicode_name = || self.frames.last().is_some_and(|frame| frame.keys.has(Word::Uf));
+                if previous == Word::Uf || (previous == Word::F && !has_unicode_name()) {
+                    text.clone_into(&mut self.file.1);
                 }
                 self.push_value(Value::String(text));
             }
@@ -175,7 +182,10 @@ impl Parser {
         match (self.keys.as_slice(), self.frames.as_slice()) {
             ([.., Word::Xfa], _) => tell(Seen::Form(object)),
             ([.., Word::JavaScript], _) => tell(Seen::Scripts(object)),
-            ([.., Word::Ef, _], _) => tell(Seen::Attachment(object)),
+            ([.., Word::Ef, _], _) => {
+                self.file.0 = Some(object);
+                tell(Seen::Attachment(object));
+            }
             ([.., Word::Contents] | [.., Word::CharProcs, _], _) => tell(Seen::Passive(object)),
             ([], [Frame { is_named_list: true, .. }]) => tell(Seen::Packet(object)),
             ([], _) => tell(Seen::Indirection),
@@ -213,6 +223,12 @@ impl Parser {
         }
         if let Some(sign) = frame.action() {
             tell(Seen::Sign(sign));
+        }
+        if frame.keys.has(Word::Ef)
+            && let (Some(stream), name) = std::mem::take(&mut self.file)
+            && self.dictionary.files.len() < MAX_NAMES
+        {
+            self.dictionary.files.push((stream, name));
         }
         match self.frames.last_mut() {
             Some(outer) => outer.items += 1,

@@ -4,7 +4,8 @@ use super::header::{Header, Headers};
 use super::object::{Document, Object};
 use crate::bytes::Bytes;
 use crate::heap::{Heap, flat};
-use crate::read::event::{Listener, Unread};
+use crate::read::event::{Event, Listener, Unread};
+use crate::read::facts::Integrity;
 
 /// How many objects are followed at once.
 const MAX_OPEN: usize = 8;
@@ -16,16 +17,20 @@ pub(crate) struct Pdf {
     found: Vec<Header>,
     open: Vec<Object>,
     document: Document,
+    has_objects: bool,
 }
 
 impl Pdf {
     pub(crate) fn feed(&mut self, block: &[u8], listener: &mut dyn Listener) {
         let mut found = std::mem::take(&mut self.found);
         self.headers.find(block, &mut found);
-        let mut start = 0;
+        let (mut start, mut last_object) = (0, 0);
         for Header { end, id } in found.drain(..) {
             self.advance(block.upto(end).after(start), listener);
             start = end;
+            if id.is_some() {
+                (self.has_objects, self.document.has_ended, last_object) = (true, false, end);
+            }
             if self.open.len() == MAX_OPEN {
                 listener.unread(Unread::PdfOverlap);
                 self.open.remove(0).finish(&mut self.document, listener);
@@ -33,6 +38,7 @@ impl Pdf {
             self.open.push(Object::new(id, self.offset + end as u64));
         }
         self.advance(block.after(start), listener);
+        self.document.has_ended |= self.headers.find_end(block.after(last_object));
         (self.found, self.offset) = (found, self.offset + block.len() as u64);
     }
 
@@ -45,6 +51,14 @@ impl Pdf {
     /// `is_whole` if every byte was offered.
     pub(crate) fn finish(mut self, is_whole: bool, listener: &mut dyn Listener) {
         self.cut_off(listener);
+        // Viewers rebuild a table whose offsets are wrong, so only an end that is missing counts.
+        let integrity = match (self.document.has_ended, self.has_objects) {
+            _ if !is_whole => Integrity::Unchecked,
+            (true, true) => Integrity::Intact,
+            (true, false) => Integrity::Damaged,
+            (false, _) => Integrity::CutShort,
+        };
+        listener.hear(Event::Integrity(integrity));
         self.document.vault.finish(self.document.shared, is_whole, listener);
     }
 

@@ -37,7 +37,7 @@ impl Plan {
         let has = |word| dictionary.words.has(word);
         let role = if has(Word::First) {
             Role::Objects(dictionary.first, dictionary.count)
-        } else if has(Word::EmbeddedFile) {
+        } else if has(Word::EmbeddedFile) || id.is_some_and(|id| shared.uses.is_attachment(id.number)) {
             Role::Attachment
         } else if [Word::Passive, Word::N, Word::S].into_iter().any(has)
             || id.is_some_and(|id| shared.uses.is_passive(id.number))
@@ -65,6 +65,7 @@ impl Plan {
 
 pub(super) struct Decoder {
     number: Option<u32>,
+    is_attachment: bool,
     decryptor: Option<Box<Decryptor>>,
     filters: Filters,
     content: Content,
@@ -84,6 +85,7 @@ impl Decoder {
         };
         Some(Self {
             number: plan.number(),
+            is_attachment: plan.role == Role::Attachment && !plan.number().is_some_and(|it| shared.uses.is_form(it)),
             decryptor,
             filters: Filters::new(plan.filters.as_ref()?, &mut shared.spare_inflater)?,
             content,
@@ -110,14 +112,27 @@ impl Decoder {
         let last = self.decryptor.as_mut().map(|decryptor| decryptor.finish()).unwrap_or_default();
         self.decode(&last, shared, listener);
         let has_ended = self.stop.map_or(is_at_end, |stop| stop == Stop::Ended);
-        let reading = Receiver { content: &mut self.content, number: self.number, shared, listener }.finish(has_ended);
+        let reading = Receiver {
+            content: &mut self.content,
+            number: self.number,
+            is_attachment: self.is_attachment,
+            shared,
+            listener,
+        }
+        .finish(has_ended);
         shared.spare_inflater = self.filters.into_inflater().or(shared.spare_inflater.take());
         if self.stop == Some(Stop::TooLarge) { Reading::Not } else { reading }
     }
 
     fn decode(&mut self, bytes: &[u8], shared: &mut Shared, listener: &mut dyn Listener) {
         if self.stop.is_none() {
-            let mut receiver = Receiver { content: &mut self.content, number: self.number, shared, listener };
+            let mut receiver = Receiver {
+                content: &mut self.content,
+                number: self.number,
+                is_attachment: self.is_attachment,
+                shared,
+                listener,
+            };
             self.stop = self.filters.feed(bytes, &mut receiver).err();
         }
     }

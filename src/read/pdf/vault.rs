@@ -8,6 +8,7 @@ use super::stream::{Decoder, Plan, Role};
 use super::word::Word;
 use crate::heap::{Heap, flat, holds};
 use crate::read::event::{Listener, Sign, Unread};
+use crate::read::item::Obstacle;
 
 /// How many bytes are kept, and how many of them for streams that do not say what they are.
 const ROOM: usize = 160 * 1024;
@@ -174,6 +175,7 @@ impl Vault {
     /// `is_whole` if every byte was offered.
     pub(super) fn finish(mut self, mut shared: Shared, is_whole: bool, listener: &mut dyn Listener) {
         if matches!(self.lock, Lock::Shut) || (is_whole && matches!(self.lock, Lock::Awaited(_))) {
+            listener.unopened(Obstacle::Password);
             return listener.sign(Sign::LockedPdf);
         }
         for Kept { plan, data, mut reading } in std::mem::take(&mut self.kept) {

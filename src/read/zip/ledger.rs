@@ -7,7 +7,6 @@ use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 
 use super::record::{Central, End, Storage};
 use crate::heap::holds;
-use crate::read::event::Unread;
 
 /// 128 KiB of fingerprints.
 const MAX_ENTRIES: usize = 16 * 1024;
@@ -23,7 +22,12 @@ pub(super) struct Ledger {
     /// Where the directory starts and ends.
     directory: Option<(u64, u64)>,
     end64: Option<u64>,
-    pub(super) doubt: Option<Unread>,
+    /// The sums of what the entries added and the directory took away. They need no room, however many pass.
+    name_balance: u64,
+    fingerprint_balance: u64,
+    pub(super) is_full: bool,
+    disagrees: bool,
+    pub(super) has_ended: bool,
 }
 
 impl Ledger {
@@ -40,10 +44,13 @@ impl Ledger {
 
     pub(super) fn pass_entry(&mut self, offset: u64, name: u64, storage: Storage, size: u64) {
         self.first_entry.get_or_insert(offset);
+        let fingerprint = self.fingerprint(offset, name, storage, size);
+        self.name_balance = self.name_balance.wrapping_add(name);
+        self.fingerprint_balance = self.fingerprint_balance.wrapping_add(fingerprint);
         if self.fingerprints.len() == MAX_ENTRIES {
-            self.doubt = Some(Unread::PackageSize);
+            self.is_full = true;
         } else if self.directory.is_none() {
-            self.fingerprints.push(self.fingerprint(offset, name, storage, size));
+            self.fingerprints.push(fingerprint);
         }
     }
 
@@ -61,7 +68,10 @@ impl Ledger {
         let shifts = self.shift.map_or([0, self.first_entry.unwrap_or_default()], |shift| [shift; 2]);
         let shift = shifts.into_iter().find(has_passed);
         self.shift = self.shift.or(shift);
-        self.expect(end == offset && shift.is_some());
+        let fingerprint = self.fingerprint(self.shifted(header.offset), name, header.storage, header.size);
+        self.name_balance = self.name_balance.wrapping_sub(name);
+        self.fingerprint_balance = self.fingerprint_balance.wrapping_sub(fingerprint);
+        self.expect(end == offset && (shift.is_some() || self.is_full));
     }
 
     pub(super) fn pass_end(&mut self, record: &End) {
@@ -86,14 +96,21 @@ impl Ledger {
         self.expect(false);
     }
 
+    /// Whether a reader that goes by the directory finds only entries that passed.
+    pub(super) fn agrees(&self) -> bool {
+        !self.disagrees && (!self.is_full || self.fingerprint_balance == 0)
+    }
+
+    pub(super) fn has_same_names(&self) -> bool {
+        self.name_balance == 0
+    }
+
     fn shifted(&self, stated: u64) -> u64 {
         stated.wrapping_add(self.shift.unwrap_or_default())
     }
 
     fn expect(&mut self, agrees: bool) {
-        if !agrees {
-            self.doubt.get_or_insert(Unread::PackageDirectory);
-        }
+        self.disagrees |= !agrees;
     }
 }
 

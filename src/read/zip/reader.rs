@@ -7,7 +7,9 @@ use super::record::{
 use crate::bytes::Bytes;
 use crate::heap::Heap;
 use crate::read::backlog::{Backlog, take_counted};
-use crate::read::event::{Event, Listener, Listing, Sign};
+use crate::read::event::{Event, Listener, Listing, Sign, Unread};
+use crate::read::facts::Integrity;
+use crate::read::item::{Item, Obstacle};
 use crate::read::search::{Search, words};
 
 words! {
@@ -95,8 +97,8 @@ impl<E: Entries> Zip<E> {
     pub(crate) fn finish(mut self, is_whole: bool, listener: &mut dyn Listener) {
         self.cut_off(listener);
         self.parser.entries.finish(listener);
-        if let Some(doubt) = self.parser.ledger.doubt.filter(|_| is_whole) {
-            listener.unread(doubt);
+        if is_whole {
+            conclude(&self.parser.ledger, listener);
         }
     }
 
@@ -150,6 +152,7 @@ impl<E: Entries> Parser<E> {
             CENTRAL => self.read_central(&Central::parse(bytes)?, listener),
             END => {
                 self.ledger.pass_end(&End::parse(bytes)?);
+                self.ledger.has_ended = true;
                 listener.hear(Event::ArchiveEnd(self.offset));
                 // A reader looks from the end, so it would find another such record in the comment first.
                 self.state = State::Lost;
@@ -178,7 +181,8 @@ impl<E: Entries> Parser<E> {
     }
 
     fn read_local(&mut self, header: &Local<'_>, listener: &mut dyn Listener) -> usize {
-        let Local { name, storage, size, len } = *header;
+        let Local { name, unicode_name, storage, size, len } = *header;
+        listener.item(Item::Path(unicode_name.unwrap_or_default()));
         if self.chain == Chain::Unbroken {
             tell(name, storage, Listing::Own, listener);
         }
@@ -195,6 +199,10 @@ impl<E: Entries> Parser<E> {
             _ => Listing::Own,
         };
         tell(header.name, header.storage, listing, listener);
+        listener.item(Item::Path(header.unicode_name.unwrap_or_default()));
+        if header.is_link {
+            listener.item(Item::WasLink(header.name));
+        }
         self.ledger.pass_central(self.offset, header);
         self.state = State::Skip(header.len);
         0
@@ -224,6 +232,24 @@ impl<E: Entries> Parser<E> {
         }
         Some(end.unwrap_or(data.len()))
     }
+}
+
+fn conclude(ledger: &Ledger, listener: &mut dyn Listener) {
+    if !ledger.agrees() {
+        listener.unread(if ledger.is_full { Unread::PackageSize } else { Unread::PackageDirectory });
+    }
+    let (integrity, obstacle) = match (ledger.has_ended, ledger.agrees()) {
+        (true, true) => (Integrity::Intact, None),
+        (true, false) => (Integrity::Damaged, Some(Obstacle::Ambiguity)),
+        (false, _) => (Integrity::CutShort, Some(Obstacle::Damage)),
+    };
+    listener.hear(Event::Integrity(integrity));
+    match obstacle {
+        _ if ledger.has_ended && !ledger.has_same_names() => listener.item(Item::ListsDiffer),
+        Some(obstacle) => listener.unopened(obstacle),
+        None => {}
+    }
+    listener.item(Item::End);
 }
 
 fn tell(name: &[u8], storage: Storage, listing: Listing, listener: &mut dyn Listener) {

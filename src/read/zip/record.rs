@@ -33,18 +33,24 @@ impl Storage {
     }
 }
 
+fn extra_field(mut extra: &[u8], wanted: u16) -> Option<&[u8]> {
+    while extra.le16(0)? != wanted {
+        extra = extra.after(4 + usize::from(extra.le16(2)?));
+    }
+    Some(extra.after(4).upto(extra.le16(2)?.into()))
+}
+
+/// Info-ZIP's Unicode path (4.6.9), which the readers that know it prefer to the name.
+fn unicode_name(extra: &[u8]) -> Option<&[u8]> {
+    Some(extra_field(extra, 0x7075)?.after(5)).filter(|name| !name.is_empty())
+}
+
 /// The values of the ZIP64 extra field (4.5.3), each of which stands for a field that is all ones.
 struct Wide<'a>(&'a [u8]);
 
 impl<'a> Wide<'a> {
-    fn find(mut extra: &'a [u8]) -> Self {
-        while let (Some(id), Some(len)) = (extra.le16(0), extra.le16(2)) {
-            if id == 1 {
-                return Self(extra.after(4).upto(len.into()));
-            }
-            extra = extra.after(4 + usize::from(len));
-        }
-        Self(b"")
+    fn find(extra: &'a [u8]) -> Self {
+        Self(extra_field(extra, 1).unwrap_or_default())
     }
 
     fn or(&mut self, narrow: u32) -> u64 {
@@ -55,8 +61,10 @@ impl<'a> Wide<'a> {
 }
 
 /// A local file header (4.3.7).
+#[derive(Clone, Copy)]
 pub(super) struct Local<'a> {
     pub(super) name: &'a [u8],
+    pub(super) unicode_name: Option<&'a [u8]>,
     pub(super) storage: Storage,
     /// The size of the data, unless a descriptor follows it.
     pub(super) size: Option<u64>,
@@ -71,6 +79,7 @@ impl<'a> Local<'a> {
         let size = if narrow == u32::MAX { Wide::find(extra).0.le64(8) } else { Some(narrow.into()) };
         Some(Self {
             name,
+            unicode_name: unicode_name(extra),
             storage: Storage::of(flags, bytes.le16(8)?),
             size: size.filter(|_| flags & 8 == 0),
             len: 30 + name.len() + extra.len(),
@@ -81,6 +90,8 @@ impl<'a> Local<'a> {
 /// A central directory header (4.3.12).
 pub(super) struct Central<'a> {
     pub(super) name: &'a [u8],
+    pub(super) unicode_name: Option<&'a [u8]>,
+    pub(super) is_link: bool,
     pub(super) storage: Storage,
     pub(super) size: u64,
     /// Where its local header is.
@@ -97,6 +108,9 @@ impl<'a> Central<'a> {
         let (expanded, size, offset) = (wide.or(bytes.le32(24)?), wide.or(bytes.le32(20)?), wide.or(bytes.le32(42)?));
         Some(Self {
             name,
+            unicode_name: unicode_name(extra),
+            // The upper half of the external attributes is a Unix mode.
+            is_link: bytes.le16(40)? & 0o170_000 == 0o120_000,
             storage,
             // Readers differ on which of the two sizes of a stored entry they go by.
             size: if storage == Storage::Stored { size.max(expanded) } else { size },

@@ -77,6 +77,12 @@ impl Call {
         self.share.adjust(state.messages + state.kept)
     }
 
+    /// A part of what it keeps has changed its size.
+    pub fn keep_instead(&self, before: usize, now: usize) -> Result<(), Status> {
+        let kept = usize::try_from(self.state().kept).unwrap_or_default();
+        self.keep(kept.saturating_sub(before) + now)
+    }
+
     /// Charges it `bytes` for its messages, before they are read. While it waits, its client can send `unread`.
     pub(super) async fn reserve(&self, bytes: u64, unread: u64) -> Result<(), Status> {
         let bytes = bytes.min(self.share.budget().largest_claim());

@@ -10,8 +10,8 @@ use tonic::Status;
 use tonic::codec::{BufferSettings, Codec, DecodeBuf, Decoder};
 use tonic_prost::ProstEncoder;
 
-use super::convert::{BATCH_SIZE, fixed_limit};
 use crate::proto;
+use crate::server::convert::{BATCH_SIZE, fixed_limit};
 
 /// A message this short cannot grow enough to matter.
 const HARMLESS: usize = 8 * 1024;

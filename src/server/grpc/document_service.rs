@@ -3,15 +3,15 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use mimewise::{Classifier, Multipart, decode_data_url, decode_text, find_links, scan_html};
-use prost::Message;
+use bytes::Bytes;
+use mimewise::{decode_data_url, decode_text, find_links, scan_html};
 use tonic::{Request, Response, Status, Streaming};
 
-use super::convert::{self, ReplySize, document_error, non_empty};
-use super::engine::{Engine, Pace, TURN};
 use super::stubs::document_service_server::DocumentService;
 use crate::proto;
 use crate::server::call::Call;
+use crate::server::convert::{self, document_error, non_empty};
+use crate::server::engine::{Engine, FileUpload, FormReply, FormUpload};
 
 #[tonic::async_trait]
 impl DocumentService for Engine {
@@ -26,7 +26,7 @@ impl DocumentService for Engine {
         let _cancel = CancelOnDrop(Arc::clone(&options.cancelled));
         let len = request.content.len();
         let scan = move || scan_html(&request.content, &declared, &options).map(proto::ScanHtmlResponse::from);
-        let reply = self.offload(len, &call, scan).await?.map_err(document_error)?;
+        let reply = self.threads.offload(len, &call, scan).await?.map_err(document_error)?;
         reply.scripts.iter().for_each(|script| self.telemetry.metrics.count_script(script.kind(), script.executes));
         Ok(Response::new(reply))
     }
@@ -41,7 +41,7 @@ impl DocumentService for Engine {
         let (len, form) = (request.content.len(), convert::normalization(request.normalization)?);
         call.check_need(text_need(len, 16))?;
         let decode = move || decode_text(&request.content, non_empty(&request.label), non_empty(&request.locale), form);
-        Ok(Response::new(self.offload(len, &call, decode).await?.map_err(document_error)?.into()))
+        Ok(Response::new(self.threads.offload(len, &call, decode).await?.map_err(document_error)?.into()))
     }
 
     async fn find_links(
@@ -50,7 +50,7 @@ impl DocumentService for Engine {
     ) -> Result<Response<proto::FindLinksResponse>, Status> {
         let (call, proto::FindLinksRequest { text, lax }) = (Call::of(&request)?, request.into_inner());
         call.check_need(text_need(text.len(), 40))?;
-        let links = self.offload(text.len(), &call, move || find_links(&text, lax).map(Into::into)).await?;
+        let links = self.threads.offload(text.len(), &call, move || find_links(&text, lax).map(Into::into)).await?;
         Ok(Response::new(links.map_err(document_error)?))
     }
 
@@ -59,14 +59,12 @@ impl DocumentService for Engine {
         request: Request<proto::SniffDataUrlRequest>,
     ) -> Result<Response<proto::SniffDataUrlResponse>, Status> {
         let (call, proto::SniffDataUrlRequest { url, options }) = (Call::of(&request)?, request.into_inner());
-        let options = convert::options(options, &self.catalog)?;
+        let terms = self.terms(options)?;
         let (declared, content) =
-            self.offload(url.len(), &call, move || decode_data_url(&url)).await?.map_err(document_error)?;
-        let mut classifier = Classifier::new(declared, options);
-        self.telemetry.metrics.count_content(content.len() as u64);
-        Pace::default().feed(&mut classifier, &content, &call).await?;
-        let classification = Some(self.report(classifier.finish(), &call));
-        Ok(Response::new(proto::SniffDataUrlResponse { classification, content: content.into() }))
+            self.threads.offload(url.len(), &call, move || decode_data_url(&url)).await?.map_err(document_error)?;
+        let content = Bytes::from(content);
+        let upload = FileUpload::new(self, &call, declared, terms).feed(content.clone()).await?;
+        Ok(Response::new(proto::SniffDataUrlResponse { classification: Some(upload.finish().await?.into()), content }))
     }
 
     async fn sniff_multipart(
@@ -76,25 +74,10 @@ impl DocumentService for Engine {
         let (call, mut messages) = (Call::of(&request)?, request.into_inner());
         let proto::SniffMultipartRequest { mut content, content_type, options } =
             messages.message().await?.unwrap_or_default();
-        convert::check_header("content_type", &content_type)?;
-        let mut body =
-            Multipart::new(&content_type, convert::options(options, &self.catalog)?).map_err(document_error)?;
-        let (mut parts, mut pace, mut size) = (Vec::new(), Pace::default(), ReplySize::default());
+        let mut upload = FormUpload::new(self, &call, &content_type, self.terms(options)?)?;
+        let mut reply = FormReply::default();
         loop {
-            pace.admit(content.len(), &call)?;
-            self.telemetry.metrics.count_content(content.len() as u64);
-            for piece in content.chunks(TURN) {
-                pace.spend(piece.len()).await;
-                for part in body.feed(piece).map_err(document_error)? {
-                    let classification = Some(self.report(part.classification, &call));
-                    let part =
-                        proto::Part { name: part.name, filename: part.filename.unwrap_or_default(), classification };
-                    size.add("content", part.encoded_len())?;
-                    parts.push(part);
-                }
-                pace.weigh(piece.len(), &call, || body.held_bytes() + size.held_bytes())?;
-            }
-            drop(content);
+            upload = upload.feed_chunk(content, &mut reply).await?;
             let Some(next) = messages.message().await? else { break };
             convert::only_content(&[
                 ("content_type", !next.content_type.is_empty()),
@@ -102,8 +85,8 @@ impl DocumentService for Engine {
             ])?;
             content = next.content;
         }
-        body.finish().map_err(document_error)?;
-        Ok(Response::new(proto::SniffMultipartResponse { parts }))
+        upload.finish()?;
+        Ok(Response::new(reply.message))
     }
 }
 

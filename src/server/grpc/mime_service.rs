@@ -1,15 +1,17 @@
 //! The handlers of `MimeService`.
 
-use mimewise::{Classifier, Inspection, classify_script};
+use std::sync::Arc;
+
+use mimewise::{Inspection, classify_script};
 use prost::Message;
 use tonic::{Request, Response, Status, Streaming};
 
-use super::convert::{self, BATCH_SIZE, ReplySize};
-use super::engine::{Engine, Pace};
 use super::stubs::mime_service_server::MimeService;
 use crate::proto;
 use crate::proto::sniff_batch_result::Result as Entry;
 use crate::server::call::Call;
+use crate::server::convert::{self, BATCH_SIZE, ReplySize};
+use crate::server::engine::{Engine, FileUpload, Pace};
 
 /// A classification with no content takes about as long as this much more content does.
 const SETUP_COST: usize = 1024;
@@ -31,7 +33,7 @@ impl MimeService for Engine {
 
     async fn sniff(&self, request: Request<proto::SniffRequest>) -> Result<Response<proto::SniffResponse>, Status> {
         let call = Call::of(&request)?;
-        let classification = self.classify(request.into_inner(), &call, &mut Pace::default()).await?;
+        let classification = classify(self, request.into_inner(), &call).await?;
         Ok(Response::new(proto::SniffResponse { classification: Some(classification) }))
     }
 
@@ -42,17 +44,12 @@ impl MimeService for Engine {
         let (call, mut messages) = (Call::of(&request)?, request.into_inner());
         let proto::SniffStreamRequest { mut content, declared, options, answer_early } =
             messages.message().await?.unwrap_or_default();
-        let mut options = convert::options(options, &self.catalog)?;
-        options.answer_early = answer_early;
-        let mut classifier = Classifier::new(convert::declared(declared, "declared")?, options);
-        let mut pace = Pace::default();
+        let mut terms = self.terms(options)?;
+        terms.options.answer_early = answer_early;
+        let mut upload = FileUpload::new(self, &call, convert::declared(declared, "declared")?, terms);
         loop {
-            pace.admit(content.len(), &call)?;
-            self.telemetry.metrics.count_content(content.len() as u64);
-            pace.feed(&mut classifier, &content, &call).await?;
-            // tonic can reuse its buffer only once this is gone.
-            drop(content);
-            if classifier.is_done() {
+            upload = upload.feed_chunk(content).await?;
+            if upload.is_done() {
                 break;
             }
             let Some(next) = messages.message().await? else { break };
@@ -63,7 +60,7 @@ impl MimeService for Engine {
             ])?;
             content = next.content;
         }
-        Ok(Response::new(proto::SniffStreamResponse { classification: Some(self.report(classifier.finish(), &call)) }))
+        Ok(Response::new(proto::SniffStreamResponse { classification: Some(upload.finish_stream().await?.into()) }))
     }
 
     async fn sniff_batch(
@@ -78,8 +75,8 @@ impl MimeService for Engine {
         let (mut pace, mut size) = (Pace::default(), ReplySize::default());
         let mut results = Vec::with_capacity(requests.len());
         for request in requests {
-            pace.spend(SETUP_COST).await;
-            let entry = match self.classify(request, &call, &mut pace).await {
+            pace.spend(SETUP_COST + request.content.len() + request.tail.len()).await;
+            let entry = match classify(self, request, &call).await {
                 Ok(classification) => Entry::Classification(classification),
                 Err(status) => {
                     Entry::Error(proto::Error { code: status.code().into(), message: status.message().to_owned() })
@@ -111,4 +108,21 @@ impl MimeService for Engine {
     ) -> Result<Response<proto::ListFormatsResponse>, Status> {
         Ok(Response::new(proto::ListFormatsResponse { formats: self.catalog.formats().map(Into::into).collect() }))
     }
+}
+
+/// Classifies the content of one request.
+async fn classify(
+    engine: &Engine,
+    request: proto::SniffRequest,
+    call: &Arc<Call>,
+) -> Result<proto::Classification, Status> {
+    call.check_content(request.content.len() + request.tail.len())?;
+    let (total_size, terms) = (convert::total_size(&request)?, engine.terms(request.options)?);
+    let upload = FileUpload::new(engine, call, convert::declared(request.declared, "declared")?, terms);
+    let mut upload = upload.feed(request.content).await?;
+    if request.truncated {
+        upload.skip_to_tail(total_size, request.tail.len());
+        upload = upload.feed(request.tail).await?;
+    }
+    Ok(upload.finish().await?.into())
 }

@@ -5,21 +5,19 @@ use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
 use http::{Request, Response};
-use mimewise::Catalog;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 use tonic::body::Body;
 use tonic::codec::CompressionEncoding::{Gzip, Zstd};
 use tower::ServiceExt;
 
-use super::engine::Engine;
 use super::health::Health;
 use super::stubs::document_service_server::DocumentServiceServer;
 use super::stubs::mime_service_server::MimeServiceServer;
 use crate::proto;
 use crate::proto::health::health_server::HealthServer;
+use crate::server::engine::Engine;
 use crate::server::methods::Service;
-use crate::server::telemetry::Telemetry;
 
 /// Health and reflection requests hold only a name, and are outside the memory budget.
 macro_rules! for_names {
@@ -50,8 +48,7 @@ where
 }
 
 impl Routes {
-    pub fn new(catalog: Catalog, telemetry: Arc<Telemetry>, stopping: CancellationToken) -> anyhow::Result<Self> {
-        let engine = Arc::new(Engine::new(catalog, telemetry));
+    pub fn new(engine: Arc<Engine>, stopping: CancellationToken) -> anyhow::Result<Self> {
         let reflection =
             || tonic_reflection::server::Builder::configure().register_encoded_file_descriptor_set(proto::DESCRIPTORS);
         // The gateway has expanded each message and checked its size, with a better error than tonic's.

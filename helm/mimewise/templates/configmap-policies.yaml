@@ -1,0 +1,11 @@
+{{- if .Values.policies -}}
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: {{ include "mimewise.fullname" . }}-policies
+  namespace: {{ .Release.Namespace | quote }}
+  labels:
+    {{- include "mimewise.labels" (list .) | nindent 4 }}
+data:
+  policies.toml: {{ toJson .Values.policies }}
+{{- end }}

@@ -1,0 +1,104 @@
+//! What becomes of the data that a compressed file holds.
+
+use crate::bytes::{BLOCK, Bytes};
+use crate::catalog::archive::TAR;
+use crate::catalog::match_binary;
+use crate::charset::Texture;
+use crate::heap::Heap;
+use crate::read::event::{Listener, Member, Unread};
+use crate::read::facts::Integrity;
+use crate::read::item::{Item, Obstacle, Origin};
+use crate::read::tar::Tar;
+
+pub(crate) struct Payload(Kind);
+
+enum Kind {
+    Dropped,
+    /// With whether it has been opened as a member.
+    Drawing(bool),
+    /// The start of a file or of a tar archive.
+    Unchosen(Vec<u8>),
+    File,
+    /// Compression around an archive is no level of its own.
+    Tar(Tar),
+}
+
+impl Payload {
+    /// It only proves the stream whole.
+    pub(crate) const DROPPED: Self = Self(Kind::Dropped);
+    /// It is shown as SVG.
+    pub(crate) const DRAWING: Self = Self(Kind::Drawing(false));
+    pub(crate) const UNPACKED: Self = Self(Kind::Unchosen(Vec::new()));
+
+    pub(crate) fn is_dropped(&self) -> bool {
+        matches!(self.0, Kind::Dropped)
+    }
+
+    pub(super) fn feed(&mut self, bytes: &[u8], listener: &mut dyn Listener) {
+        match &mut self.0 {
+            Kind::Dropped => {}
+            Kind::Drawing(is_open) => {
+                if !std::mem::replace(is_open, true) {
+                    listener.member(Member::Open(b""));
+                    listener.member(Member::LaunchedAs(b".svg"));
+                }
+                listener.member(Member::Data(bytes));
+            }
+            Kind::Unchosen(head) => {
+                head.extend_from_slice(bytes);
+                if head.len() >= BLOCK {
+                    self.choose(listener);
+                }
+            }
+            Kind::File => listener.item(Item::Data(bytes)),
+            Kind::Tar(archive) => archive.feed(bytes, listener),
+        }
+    }
+
+    /// `obstacle` kept the rest from being read. Returns the integrity of an archive inside.
+    pub(super) fn finish(mut self, obstacle: Option<Obstacle>, listener: &mut dyn Listener) -> Option<Integrity> {
+        self.choose(listener);
+        // What follows the last stream is no part of the file in it.
+        if obstacle == Some(Obstacle::Trailer) {
+            listener.item(Item::Close);
+        }
+        listener.unopened_if_any(obstacle);
+        match self.0 {
+            Kind::Dropped | Kind::Unchosen(_) => {}
+            Kind::Drawing(_) => listener.member(Member::Close),
+            Kind::File => listener.item(Item::End),
+            Kind::Tar(archive) => return Some(archive.finish(listener)),
+        }
+        None
+    }
+
+    /// The rest is there, but will not be read.
+    pub(super) fn give_up(&self, listener: &mut dyn Listener) {
+        if let Kind::Drawing(_) = self.0 {
+            listener.unread(Unread::Compressed);
+        }
+    }
+
+    fn choose(&mut self, listener: &mut dyn Listener) {
+        let Kind::Unchosen(start) = &mut self.0 else { return };
+        let start = std::mem::take(start);
+        let head = start.upto(BLOCK);
+        self.0 = if match_binary(head, Texture::of(head)).is_some_and(|(format, _)| format.is_a(&TAR)) {
+            Kind::Tar(Tar::default())
+        } else {
+            listener.item(Item::Open(Origin::Decompressed));
+            Kind::File
+        };
+        self.feed(&start, listener);
+    }
+}
+
+impl Heap for Payload {
+    fn heap(&self) -> usize {
+        match &self.0 {
+            Kind::Unchosen(head) => head.heap(),
+            Kind::Tar(archive) => archive.heap(),
+            Kind::Dropped | Kind::Drawing(_) | Kind::File => 0,
+        }
+    }
+}

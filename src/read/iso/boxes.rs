@@ -1,0 +1,59 @@
+//! A box's header (4.2), and the box that opens a file.
+
+use crate::bytes::Bytes;
+
+#[derive(Clone, Copy)]
+pub(super) struct Header {
+    pub(super) kind: [u8; 4],
+    pub(super) len: usize,
+    /// That of the whole box, unless it runs to the end of the file.
+    pub(super) size: Option<u64>,
+}
+
+impl Header {
+    pub(super) fn parse(bytes: &[u8]) -> Option<Self> {
+        let (len, size) = match bytes.be32(0)? {
+            0 => (8, None),
+            1 => (16, Some(bytes.be64(8).filter(|&size| size >= 16)?)),
+            2..8 => return None,
+            size => (8, Some(size.into())),
+        };
+        Some(Self { kind: bytes.array(4)?, len, size })
+    }
+}
+
+/// The type and the content of each box in bytes that are all at hand.
+pub(super) fn children(mut bytes: &[u8]) -> impl Iterator<Item = ([u8; 4], &[u8])> + Clone {
+    std::iter::from_fn(move || {
+        let header = Header::parse(bytes)?;
+        let whole = bytes.upto(header.size.and_then(|size| size.try_into().ok()).unwrap_or(usize::MAX));
+        bytes = bytes.after(whole.len());
+        Some((header.kind, whole.after(header.len)))
+    })
+}
+
+/// A field of a full box that takes four bytes at the first offset in version 0, and eight at the second in later ones.
+pub(super) fn versioned(content: &[u8], narrow: usize, wide: usize) -> Option<u64> {
+    match content.byte(0)? {
+        0 => content.be32(narrow).filter(|&value| value != u32::MAX).map(u64::from),
+        _ => content.be64(wide).filter(|&value| value != u64::MAX),
+    }
+}
+
+/// The field that follows the times of creation and change in a header box: a time scale, or a track's ID.
+pub(super) fn after_times(content: &[u8]) -> Option<u32> {
+    content.be32(if content.byte(0)? == 0 { 12 } else { 20 })
+}
+
+/// What the `ftyp` box says the file conforms to (4.3).
+pub(crate) struct Brands<'a> {
+    pub(crate) major: [u8; 4],
+    pub(crate) compatible: &'a [[u8; 4]],
+}
+
+impl<'a> Brands<'a> {
+    pub(crate) fn parse(head: &'a [u8]) -> Option<Self> {
+        let major = head.array(8).filter(|_| head.has(4, b"ftyp"))?;
+        Some(Self { major, compatible: head.upto(head.be32(0)? as usize).after(16).as_chunks().0 })
+    }
+}

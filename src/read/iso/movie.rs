@@ -1,0 +1,191 @@
+//! Walks the boxes of a file, and enters those that describe its tracks and pictures.
+
+use super::boxes::{Header, after_times, versioned};
+use super::fragments::Fragments;
+use super::items::Items;
+use crate::bytes::Bytes;
+use crate::catalog::sizes;
+use crate::read::facts::{Facts, Integrity};
+use crate::read::picture::{jxl, location};
+use crate::read::tracks::Tracks;
+use crate::read::walk::{RECORD, Walker, Want, record_len, want};
+
+/// A box's header, and the fields that are read of any.
+const BOX: usize = 64;
+
+const ENTERED: [&[u8; 4]; 10] =
+    [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"mvex", b"moof", b"traf", b"udta", b"jp2h"];
+/// The boxes that say what a file holds, and those that hold it.
+const INDEXES: [&[u8; 4]; 6] = [b"moov", b"moof", b"meta", b"jp2h", b"jxlc", b"jxlp"];
+const DATA: [&[u8; 4]; 4] = [b"mdat", b"jp2c", b"jxlc", b"jxlp"];
+
+/// What is read whole, and not just by its first fields.
+#[derive(Clone, Copy)]
+enum Record {
+    Items,
+    Run,
+    Metadata,
+}
+
+#[derive(Default)]
+pub(crate) struct Movie {
+    pub(crate) tracks: Tracks,
+    pub(crate) major_brand: Option<[u8; 4]>,
+    handler: [u8; 4],
+    /// The outermost box under way, and where it ends.
+    outer: ([u8; 4], u64),
+    /// Where the next box starts, and what is read before it.
+    next: u64,
+    record: Option<Record>,
+    /// The offsets and lengths of items of metadata, the next one last.
+    items: Vec<(u64, u64)>,
+    fragments: Fragments,
+    progress: Progress,
+    facts: Facts,
+}
+
+/// What the outermost boxes have shown.
+#[derive(Default)]
+struct Progress {
+    has_index: bool,
+    has_data: bool,
+    is_fragmented: bool,
+    /// Where the last index or data ends.
+    reach: u64,
+}
+
+impl Movie {
+    fn read_box(&mut self, offset: u64, bytes: &[u8]) -> Option<Want> {
+        let is_outermost = offset >= self.outer.1;
+        let header = Header::parse(bytes);
+        let end = header.and_then(|header| offset.checked_add(header.size.unwrap_or(u64::MAX - offset)));
+        let Some((Header { kind, len, .. }, end)) =
+            header.zip(end).filter(|&(_, end)| is_outermost || end <= self.outer.1)
+        else {
+            // Players pass over what is left of a box, and whatever follows the last one.
+            return if is_outermost { None } else { self.go_to(self.outer.1) };
+        };
+        if is_outermost {
+            self.outer = (kind, end);
+            let (is_index, is_data) = (INDEXES.contains(&&kind), DATA.contains(&&kind));
+            self.progress.has_index |= is_index;
+            self.progress.has_data |= is_data;
+            if is_index || is_data {
+                self.progress.reach = end;
+            }
+        }
+        let (start, content) = (offset + len as u64, bytes.upto(record_len(end - offset)).after(len));
+        self.read_fields(kind, content);
+        self.record = match &kind {
+            _ if ENTERED.contains(&&kind) => return self.go_to(start),
+            b"meta" if is_outermost => Some(Record::Items),
+            b"trun" => Some(Record::Run),
+            b"Exif" | b"xml " | b"XMP_" | b"uuid" | b"meta" => Some(Record::Metadata),
+            _ => return self.go_to(end),
+        };
+        self.next = end;
+        self.facts.has_unseen_pictures |= matches!(self.record, Some(Record::Items)) && end - start > RECORD as u64;
+        want(start, 0, record_len(end - start))
+    }
+
+    fn read_fields(&mut self, kind: [u8; 4], content: &[u8]) -> Option<()> {
+        match &kind {
+            b"ftyp" if self.major_brand.is_none() => self.major_brand = content.array(0),
+            b"mvhd" => self.facts.add_track(versioned(content, 16, 24)?, after_times(content)?),
+            b"trak" => self.handler = [0; 4],
+            // QuickTime has a second handler in each track, for its data.
+            b"hdlr" if self.handler == [0; 4] => {
+                self.handler = content.array(8)?;
+                self.tracks.video |= &self.handler == b"vide";
+                self.tracks.audio |= &self.handler == b"soun";
+            }
+            b"stsd" if matches!(&self.handler, b"vide" | b"pict") => {
+                self.facts.add_picture(Some((content.be16(40)?.into(), content.be16(42)?.into())));
+            }
+            b"stsz" if &self.handler == b"pict" => {
+                self.facts.properties.frames = self.facts.properties.frames.max(content.be32(8));
+            }
+            b"mvex" | b"moof" => self.progress.is_fragmented = true,
+            b"tkhd" | b"mdhd" | b"trex" | b"tfhd" => self.fragments.read(kind, content)?,
+            b"\xA9xyz" | b"loci" => self.facts.properties.has_location = true,
+            b"ihdr" => self.facts.add_picture(content.be32(4).zip(content.be32(0))),
+            b"jp2c" => self.facts.add_picture(sizes::jpeg_2000(content)),
+            b"jxlc" => jxl::read_header(content, &mut self.facts),
+            b"jxlp" if content.be32(0)? << 1 == 0 => jxl::read_header(content.after(4), &mut self.facts),
+            _ => {}
+        }
+        Some(())
+    }
+
+    fn read_record(&mut self, record: Record, bytes: &[u8]) {
+        match record {
+            Record::Items => {
+                Items(bytes).measure(&mut self.facts);
+                self.items = Items(bytes).metadata().unwrap_or_default();
+                self.items.sort_unstable_by(|a, b| b.cmp(a));
+                self.progress.has_data |= bytes.holds(b"idat");
+            }
+            Record::Run => _ = self.fragments.read(*b"trun", bytes),
+            Record::Metadata => {
+                let is_apples = bytes.holds(b"com.apple.quicktime.location.ISO6709");
+                self.facts.properties.has_location |= is_apples || location::in_exif(bytes) || location::in_xmp(bytes);
+            }
+        }
+    }
+
+    fn go_to(&mut self, next: u64) -> Option<Want> {
+        self.next = next;
+        self.tracks.all_read |= &self.outer.0 == b"moov" && next >= self.outer.1;
+        want(next, 0, BOX)
+    }
+
+    /// Asks for the first item of metadata between `from` and the next box, or else for that box.
+    fn detour(&mut self, from: u64, to_box: Option<Want>) -> Option<Want> {
+        self.items.retain(|&(start, _)| start >= from);
+        let Some((start, len)) = self.items.pop_if(|&mut (start, _)| self.record.is_none() && start < self.next) else {
+            return to_box;
+        };
+        self.record = Some(Record::Metadata);
+        want(start, 0, record_len(len.min(self.next - start)))
+    }
+
+    fn integrity(&self, size: u64) -> Integrity {
+        let Progress { has_index, has_data, is_fragmented, reach } = self.progress;
+        let awaits_data = if is_fragmented { &self.outer.0 == b"moof" } else { !has_data };
+        match reach {
+            // Its data runs to the end of the file, wherever that is.
+            u64::MAX if has_index => Integrity::Unchecked,
+            _ if reach > size => Integrity::CutShort,
+            _ if has_index && !awaits_data => Integrity::Intact,
+            _ if self.next.saturating_add(8) > size => Integrity::CutShort,
+            _ => Integrity::Damaged,
+        }
+    }
+}
+
+impl Walker for Movie {
+    fn first_len(&self) -> usize {
+        BOX
+    }
+
+    fn read(&mut self, offset: u64, bytes: &[u8]) -> Option<Want> {
+        let Some(record) = self.record.take() else {
+            let next = self.read_box(offset, bytes)?;
+            return self.detour(offset + 1, Some(next));
+        };
+        self.read_record(record, bytes);
+        let next = self.go_to(self.next);
+        self.detour(offset + bytes.len() as u64, next)
+    }
+
+    fn facts(&self, size: Option<u64>) -> Facts {
+        let mut facts = self.facts;
+        if self.progress.is_fragmented {
+            facts.properties.duration = None;
+            if size.is_some() {
+                self.fragments.tell(&mut facts);
+            }
+        }
+        facts.with_integrity(size, |size| self.integrity(size))
+    }
+}

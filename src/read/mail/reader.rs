@@ -1,0 +1,171 @@
+//! Follows a message's headers and boundaries, and tells each part that is no multipart.
+
+use super::body::Body;
+use crate::bytes::Bytes;
+use crate::heap::{Heap, holds};
+use crate::mime::part::{PartHeaders, Transfer};
+use crate::read::backlog::Backlog;
+use crate::read::event::Listener;
+use crate::read::item::{Item, Obstacle, Origin};
+
+/// A longer line is read in pieces. RFC 5322 allows 998 bytes.
+const LINE: usize = 2048;
+/// How much of a part's `Content-` fields is kept.
+const HEADERS: usize = 16 * 1024;
+const MAX_MULTIPARTS: usize = 16;
+
+#[derive(Default)]
+pub(crate) struct Mail {
+    backlog: Backlog,
+    parser: Parser,
+}
+
+#[derive(Default)]
+struct Parser {
+    state: State,
+    /// The delimiters of the multiparts that are open, outermost first.
+    delimiters: Vec<Vec<u8>>,
+    is_mailbox: bool,
+    is_within_line: bool,
+}
+
+#[derive(Default)]
+enum State {
+    #[default]
+    Start,
+    /// With the fields that are kept, and whether the one under way is.
+    Headers(Vec<u8>, bool),
+    Body(Body),
+    /// A multipart's preamble or epilogue, which nobody is shown.
+    Margin,
+}
+
+impl Mail {
+    pub(crate) fn feed(&mut self, bytes: &[u8], listener: &mut dyn Listener) {
+        self.backlog.feed(bytes, |bytes| {
+            let (line, end): (_, &[u8]) = match memchr::memchr(b'\n', bytes.upto(LINE)).map(|at| bytes.upto(at)) {
+                Some([line @ .., b'\r']) => (line, b"\r\n"),
+                Some(line) => (line, b"\n"),
+                None => (bytes.get(..LINE)?.upto(LINE - 1), b""),
+            };
+            self.parser.read(line, end, listener);
+            Some(line.len() + end.len())
+        });
+    }
+
+    pub(crate) fn finish(mut self, listener: &mut dyn Listener) {
+        self.parser.read(&self.backlog.take(), b"", listener);
+        self.parser.enter(State::Margin, listener);
+        listener.item(Item::End);
+    }
+}
+
+impl Parser {
+    fn read(&mut self, line: &[u8], end: &'static [u8], listener: &mut dyn Listener) {
+        let starts_line = !std::mem::replace(&mut self.is_within_line, end.is_empty());
+        if starts_line && let Some(next) = self.after_marker(line, listener) {
+            return self.enter(next, listener);
+        }
+        match &mut self.state {
+            State::Start => self.start(line.without_bom(), end, listener),
+            State::Headers(headers, _) if starts_line && line.is_empty() => {
+                let headers = PartHeaders::parse(headers);
+                self.state = self.open(&headers, listener);
+            }
+            State::Headers(headers, is_kept) => {
+                if starts_line && !matches!(line, [b' ' | b'\t', ..]) {
+                    *is_kept = line.begins(b"content-");
+                }
+                // Some readers end a line at a lone carriage return, and some start the body at a line with no name.
+                let is_field = !starts_line || matches!(line, [b' ' | b'\t' | b'>', ..]) || line.contains(&b':');
+                if !is_field || line.contains(&b'\r') || headers.len() > HEADERS {
+                    listener.unopened(Obstacle::Ambiguity);
+                } else if *is_kept {
+                    headers.extend(line.iter().chain(end));
+                }
+            }
+            State::Body(body) => body.feed(line, end, listener),
+            State::Margin => {}
+        }
+    }
+
+    /// Apple Mail puts the message's length on a line before it.
+    fn start(&mut self, line: &[u8], end: &'static [u8], listener: &mut dyn Listener) {
+        if !line.trim_ascii().iter().all(u8::is_ascii_digit) {
+            (self.is_mailbox, self.is_within_line) = (line.starts_with(b"From "), false);
+            self.state = State::Headers(Vec::new(), false);
+            self.read(line, end, listener);
+        }
+    }
+
+    /// What follows the line, if that is a boundary or starts another message.
+    fn after_marker(&mut self, line: &[u8], listener: &mut dyn Listener) -> Option<State> {
+        if self.is_mailbox && line.starts_with(b"From ") {
+            self.delimiters.clear();
+            return Some(State::Headers(Vec::new(), false));
+        }
+        let name = line.strip_prefix(b"--")?.trim_ascii_end();
+        let place = |name: &[u8]| self.delimiters.iter().rposition(|delimiter| delimiter == name);
+        if let Some(place) = place(name) {
+            self.delimiters.truncate(place + 1);
+            return Some(State::Headers(Vec::new(), false));
+        }
+        if let Some(place) = name.strip_suffix(b"--").and_then(place) {
+            self.delimiters.truncate(place);
+            return Some(State::Margin);
+        }
+        if self.delimiters.iter().any(|delimiter| name.starts_with(delimiter)) {
+            listener.unopened(Obstacle::Ambiguity);
+        }
+        None
+    }
+
+    fn enter(&mut self, next: State, listener: &mut dyn Listener) {
+        if let State::Body(body) = std::mem::replace(&mut self.state, next) {
+            body.finish(listener);
+        }
+    }
+
+    fn open(&mut self, headers: &PartHeaders, listener: &mut dyn Listener) -> State {
+        let stated = headers.types.first().map_or("text/plain".into(), |value| String::from_utf8_lossy(value));
+        let is_ambiguous = headers.has_repeats() || headers.types.iter().any(|it| Some(it) != headers.types.first());
+        if is_ambiguous {
+            listener.unopened(Obstacle::Ambiguity);
+        }
+        if let Some(boundary) = headers.boundary().filter(|_| stated.as_bytes().begins(b"multipart/")) {
+            if self.delimiters.len() == MAX_MULTIPARTS || boundary.len() > LINE / 2 {
+                listener.unopened(Obstacle::Depth);
+            } else if headers.transfer() != Some(Transfer::Plain) || self.delimiters.contains(&boundary) {
+                listener.unopened(Obstacle::Ambiguity);
+            } else {
+                self.delimiters.push(boundary);
+            }
+            return State::Margin;
+        }
+        let name = headers.attachment_name();
+        let is_attachment = headers.dispositions.iter().any(|value| value.begins(b"attachment"));
+        listener.item(Item::Open(match &name {
+            Some(name) => Origin::Path(name.as_bytes()),
+            None if stated.as_bytes().begins(b"text/") && !is_attachment => Origin::Body(&stated),
+            None => Origin::Typed(&stated),
+        }));
+        // Readers of a message that is split over several join the pieces first.
+        if headers.transfer().is_none() || stated.as_bytes().begins(b"message/partial") {
+            listener.unopened(Obstacle::Method);
+        }
+        State::Body(Body::new(headers.transfer().unwrap_or(Transfer::Plain)))
+    }
+}
+
+holds!(Mail: backlog, parser);
+holds!(Parser: state, delimiters);
+
+impl Heap for State {
+    fn heap(&self) -> usize {
+        match self {
+            Self::Headers(headers, _) => headers.heap(),
+            Self::Body(body) => body.heap(),
+            Self::Start | Self::Margin => 0,
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! Whether a block of metadata tells where a picture was taken.
+
+use super::directory::{Directory, GPS_DIRECTORY, Layout};
+use crate::bytes::Bytes;
+
+/// Exif, after whatever its container puts before the TIFF header.
+pub(in crate::read) fn in_exif(block: &[u8]) -> bool {
+    let start = [b"II*\0", b"MM\0*"].iter().find_map(|header| block.upto(16).find(*header));
+    start.and_then(|start| latitude(block.after(start))).unwrap_or_default()
+}
+
+/// Phones that withhold a position leave its tags, with zeros for degrees, minutes and seconds.
+fn latitude(tiff: &[u8]) -> Option<bool> {
+    let (layout, first) = Layout::parse(tiff)?;
+    let at = |offset: u64| usize::try_from(offset).ok().map(|offset| tiff.after(offset));
+    let gps = Directory { layout, bytes: at(first)? }.number(GPS_DIRECTORY)?;
+    let fractions = at(Directory { layout, bytes: at(gps)? }.latitude()?.value)?;
+    Some((0..3).any(|place| layout.number(fractions, 8 * place, 4) != Some(0)))
+}
+
+/// The property is an attribute or an element, under whichever prefix its namespace was given.
+pub(in crate::read) fn in_xmp(packet: &[u8]) -> bool {
+    memchr::memmem::find_iter(packet, b":GPSLatitude").any(|at| {
+        let value = packet.after(at + b":GPSLatitude".len()).upto(64).span(|b| b"=\"'> \t\r\n".contains(&b)).1;
+        matches!(value, [b'0'..=b'9' | b'-' | b'+', ..])
+    })
+}

@@ -1,0 +1,229 @@
+//! Tar: POSIX's ustar and pax, GNU's long names, and the format before them.
+
+use super::backlog::{Backlog, take_counted};
+use super::event::Listener;
+use super::facts::Integrity;
+use super::item::{Item, Obstacle, Origin};
+use crate::bytes::Bytes;
+use crate::catalog::checks::archive::tar as is_header;
+use crate::heap::holds;
+
+pub(super) const HEADER: usize = 512;
+/// The longest long name, or list of pax records, that is read.
+const EXTENSION: u64 = 64 * 1024;
+/// A header's own field holds any size below this.
+const NARROW_SIZES: u64 = 1 << 33;
+
+#[derive(Default)]
+pub(crate) struct Tar {
+    backlog: Backlog,
+    parser: Parser,
+}
+
+#[derive(Default)]
+struct Parser {
+    state: State,
+    next: Overrides,
+    /// A block of zeros has passed since the last entry. Some readers stop there, and some go on.
+    has_ended: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+enum State {
+    #[default]
+    Header,
+    /// With how much is left, and the padding after that.
+    Data(u64, u64),
+    /// With its type and its length.
+    Extension(u8, u64),
+    Skip(u64),
+    Lost,
+}
+
+/// What the extensions say of the entry after them.
+#[derive(Default)]
+struct Overrides {
+    path: Option<Vec<u8>>,
+    target: Option<Vec<u8>>,
+    size: Option<u64>,
+    obstacle: Option<Obstacle>,
+}
+
+impl Tar {
+    pub(crate) fn feed(&mut self, bytes: &[u8], listener: &mut dyn Listener) {
+        self.backlog.feed(bytes, |bytes| self.parser.step(bytes, listener));
+    }
+
+    /// Readers forgive an archive that stops between two entries.
+    pub(crate) fn finish(mut self, listener: &mut dyn Listener) -> Integrity {
+        let (rest, Parser { state, has_ended, .. }) = (self.backlog.take(), self.parser);
+        let (integrity, obstacle) = match state {
+            State::Header if is_blank(&rest) => (Integrity::Intact, None),
+            State::Header | State::Lost if has_ended => (Integrity::Intact, Some(Obstacle::Trailer)),
+            State::Lost => (Integrity::Damaged, Some(Obstacle::Damage)),
+            _ => (Integrity::CutShort, Some(Obstacle::Damage)),
+        };
+        listener.unopened_if_any(obstacle);
+        listener.item(Item::End);
+        integrity
+    }
+}
+
+impl Parser {
+    fn step(&mut self, bytes: &[u8], listener: &mut dyn Listener) -> Option<usize> {
+        Some(match self.state {
+            State::Header => {
+                self.state = self.read_header(bytes.get(..HEADER)?, listener);
+                HEADER
+            }
+            State::Data(mut left, padding) => {
+                let data = take_counted(bytes, &mut left);
+                listener.item(Item::Data(data));
+                self.state = in_file(left, padding, listener);
+                data.len()
+            }
+            State::Extension(kind, len) => {
+                let extension = bytes.get(..usize::try_from(len).ok()?)?;
+                self.next.read(kind, extension);
+                self.state = skip(padding(len));
+                extension.len()
+            }
+            State::Skip(mut left) => {
+                let skipped = take_counted(bytes, &mut left).len();
+                self.state = skip(left);
+                skipped
+            }
+            State::Lost => bytes.len(),
+        })
+    }
+
+    fn read_header(&mut self, header: &[u8], listener: &mut dyn Listener) -> State {
+        if is_blank(header) {
+            self.has_ended = true;
+            return State::Header;
+        }
+        let (Some(kind), Some(size), true) = (header.byte(156), number(header.after(124).upto(12)), is_header(header))
+        else {
+            return State::Lost;
+        };
+        self.has_ended = false;
+        match kind {
+            b'L' | b'K' | b'x' | b'X' | b'g' if size <= EXTENSION => State::Extension(kind, size),
+            b'V' => skip(size.saturating_add(padding(size))),
+            _ => self.read_entry(header, kind, size, listener),
+        }
+    }
+
+    fn read_entry(&mut self, header: &[u8], kind: u8, stated: u64, listener: &mut dyn Listener) -> State {
+        let Overrides { path, target, size, mut obstacle } = std::mem::take(&mut self.next);
+        let prefix = if header.has(257, b"ustar\0") { text(header.after(345).upto(155)) } else { b"" };
+        let short_path = [prefix, if prefix.is_empty() { b"" } else { b"/" }, text(header.upto(100))].concat();
+        listener.item(Item::Path(&short_path));
+        let path = &path.unwrap_or(short_path);
+        let target = target.as_deref().unwrap_or(text(header.after(157).upto(100)));
+        let size = size.unwrap_or(stated);
+        let is_file = matches!(kind, b'0' | b'\0' | b'7') && !path.ends_with(b"/");
+        // Readers differ on whether data follows anything but a file, and some know no pax.
+        if (!is_file && size > 0) || (size != stated && size < NARROW_SIZES) {
+            obstacle.get_or_insert(Obstacle::Ambiguity);
+        }
+        let item = match kind {
+            _ if is_file => Item::Open(Origin::Path(path)),
+            b'0' | b'\0' | b'5' => Item::Path(path),
+            b'1' => Item::HardLink { path, target },
+            b'2' => Item::SymbolicLink { path, target },
+            _ => {
+                obstacle = Some(Obstacle::Method);
+                Item::Open(Origin::Path(path))
+            }
+        };
+        listener.item(item);
+        listener.unopened_if_any(obstacle);
+        in_file(size, padding(size), listener)
+    }
+}
+
+impl Overrides {
+    fn read(&mut self, kind: u8, extension: &[u8]) {
+        match kind {
+            b'L' => self.set(b"path", text(extension)),
+            b'K' => self.set(b"linkpath", text(extension)),
+            // Only some readers apply global records to the entries.
+            b'g' => {
+                let mut global = Self::default();
+                global.read(b'x', extension);
+                let has_effect = global.path.is_some() || global.target.is_some() || global.size.is_some();
+                self.obstacle = self.obstacle.or(global.obstacle).or(has_effect.then_some(Obstacle::Ambiguity));
+            }
+            _ => {
+                let mut rest = extension;
+                while let Some((key, value)) = next_record(&mut rest) {
+                    self.set(key, value);
+                }
+                self.obstacle = self.obstacle.or((!is_blank(rest)).then_some(Obstacle::Damage));
+            }
+        }
+    }
+
+    fn set(&mut self, key: &[u8], value: &[u8]) {
+        let replace = |field: &mut Option<Vec<u8>>| field.replace(value.to_vec()).is_some_and(|old| old != value);
+        let is_ambiguous = match key {
+            b"path" => replace(&mut self.path),
+            b"linkpath" => replace(&mut self.target),
+            b"size" => decimal(value).is_none_or(|size| self.size.replace(size).is_some()),
+            _ if key.starts_with(b"GNU.sparse.") => return self.obstacle = Some(Obstacle::Method),
+            _ => false,
+        };
+        self.obstacle = self.obstacle.or(is_ambiguous.then_some(Obstacle::Ambiguity));
+    }
+}
+
+/// A pax record is its own length, a space, `key=value` and a line feed.
+fn next_record<'a>(records: &mut &'a [u8]) -> Option<(&'a [u8], &'a [u8])> {
+    let digits = records.span(|b| b.is_ascii_digit()).0;
+    let (record, rest) = records.split_at_checked(decimal(digits)?.try_into().ok()?)?;
+    let (key, value) = record.after(digits.len()).strip_prefix(b" ")?.strip_suffix(b"\n")?.span(|b| b != b'=');
+    *records = rest;
+    Some((key, value.after(1)))
+}
+
+fn in_file(left: u64, padding: u64, listener: &mut dyn Listener) -> State {
+    if left > 0 {
+        return State::Data(left, padding);
+    }
+    listener.item(Item::Close);
+    skip(padding)
+}
+
+fn skip(len: u64) -> State {
+    if len == 0 { State::Header } else { State::Skip(len) }
+}
+
+fn padding(size: u64) -> u64 {
+    size.wrapping_neg() % HEADER as u64
+}
+
+fn is_blank(bytes: &[u8]) -> bool {
+    bytes.iter().fold(0, |any, byte| any | byte) == 0
+}
+
+fn text(field: &[u8]) -> &[u8] {
+    field.span(|b| b != 0).0
+}
+
+fn decimal(digits: &[u8]) -> Option<u64> {
+    str::from_utf8(digits).ok()?.parse().ok()
+}
+
+/// Octal digits, or GNU's binary form.
+fn number(field: &[u8]) -> Option<u64> {
+    match text(field).trim_ascii() {
+        _ if field.starts_with(b"\x80\0\0\0") => field.be64(4),
+        [] => Some(0),
+        digits => u64::from_str_radix(str::from_utf8(digits).ok()?, 8).ok(),
+    }
+}
+
+holds!(Tar: backlog, parser);
+holds!(Parser: next);
+holds!(Overrides: path, target);

@@ -1,0 +1,213 @@
+//! Checks a request's fields, and turns them into the library's types.
+
+use mimewise::{
+    ActiveKind, Catalog, Context, Declared, Destination, HtmlOptions, MemberRules, Normalization, Options,
+    ScriptElement,
+};
+use tonic::Status;
+
+use super::{fixed_limit, invalid};
+use crate::proto;
+
+pub const BATCH_SIZE: usize = 1024;
+pub const MAX_DEPTH: u8 = 4;
+const HEADER_BYTES: usize = 16 * 1024;
+const HEADER_VALUES: usize = 64;
+const LIST_BYTES: usize = 64 * 1024;
+
+pub fn non_empty(text: &str) -> Option<&str> {
+    Some(text).filter(|text| !text.is_empty())
+}
+
+pub fn check_header(field: &str, value: &str) -> Result<(), Status> {
+    // A byte above 0x7F takes two on the wire.
+    if value.len() > HEADER_BYTES && value.chars().nth(HEADER_BYTES).is_some() {
+        return Err(fixed_limit(field, HEADER_BYTES, "bytes in a value"));
+    }
+    Ok(())
+}
+
+fn check_values(field: &str, values: &[String]) -> Result<(), Status> {
+    if values.len() > HEADER_VALUES {
+        return Err(fixed_limit(field, HEADER_VALUES, "values"));
+    }
+    values.iter().try_for_each(|value| check_header(field, value))
+}
+
+fn within(parent: &str) -> impl Fn(Status) -> Status {
+    move |status| Status::new(status.code(), format!("{parent}.{}", status.message()))
+}
+
+pub fn declared(message: Option<proto::Declared>, field: &str) -> Result<Declared, Status> {
+    let message = message.unwrap_or_default();
+    check_values("content_type", &message.content_type)
+        .and(check_values("content_type_options", &message.content_type_options))
+        .and(check_header("content_disposition", &message.content_disposition))
+        .and(check_header("filename", &message.filename))
+        .map_err(within(field))?;
+    let mut declared = Declared::default();
+    declared.content_type = message.content_type;
+    declared.content_type_options = message.content_type_options;
+    declared.content_disposition = Some(message.content_disposition).filter(|value| !value.is_empty());
+    declared.filename = Some(message.filename).filter(|value| !value.is_empty());
+    declared.non_http = message.non_http;
+    Ok(declared)
+}
+
+fn check_list(field: &str, list: &[String]) -> Result<(), Status> {
+    if list.iter().map(|entry| entry.len() + 1).sum::<usize>() > LIST_BYTES {
+        return Err(fixed_limit(field, LIST_BYTES, "bytes in a list"));
+    }
+    Ok(())
+}
+
+/// A limit of 0 is none.
+fn limit<N: Default + PartialEq>(number: N) -> Option<N> {
+    (number != N::default()).then_some(number)
+}
+
+fn member_rules(message: proto::MemberRules) -> Result<MemberRules, Status> {
+    check_list("options.members.accept", &message.accept)?;
+    let depth = u8::try_from(message.max_depth).ok().filter(|&depth| depth <= MAX_DEPTH);
+    let depth = depth.ok_or_else(|| invalid("options.members.max_depth", format!("it is at most {MAX_DEPTH}")))?;
+    let mut rules = MemberRules::default();
+    rules.accept = message.accept;
+    rules.max_count = limit(message.max_count.into()).unwrap_or(rules.max_count);
+    rules.max_expanded_bytes = limit(message.max_expanded_bytes).unwrap_or(rules.max_expanded_bytes);
+    rules.max_depth = limit(depth).unwrap_or(rules.max_depth);
+    Ok(rules)
+}
+
+/// The message's `policy` is not looked at.
+pub fn options(message: proto::SniffOptions, catalog: &Catalog) -> Result<Options, Status> {
+    check_list("options.supported_types", &message.supported_types)?;
+    check_list("options.accept", &message.accept)?;
+    let mut options = Options::default();
+    options.catalog = catalog.clone();
+    options.context = context(message.context)?;
+    options.supported_types = message.supported_types;
+    options.sniff_feeds = message.sniff_feeds;
+    options.accept = message.accept;
+    options.allow_active =
+        message.allow_active.into_iter().filter_map(|kind| active_kind(kind).transpose()).collect::<Result<_, _>>()?;
+    options.max_bytes = limit(message.max_bytes);
+    options.max_pixels = limit(message.max_pixels);
+    options.max_frames = limit(message.max_frames);
+    options.require_intact = message.require_intact;
+    options.require_true_label = message.require_true_label;
+    options.refuse_formulas = message.refuse_formulas;
+    options.members = message.members.map(member_rules).transpose()?;
+    options.sha256 = message.sha256;
+    Ok(options)
+}
+
+/// The size of a truncated file, if it was given.
+pub fn total_size(request: &proto::SniffRequest) -> Result<Option<u64>, Status> {
+    let (content, tail) = (request.content.len() as u64, request.tail.len() as u64);
+    match request.total_size {
+        _ if tail > 0 && !request.truncated => Err(invalid("tail", "it needs `truncated`")),
+        0 if tail > 0 => Err(invalid("total_size", "it is needed to place `tail`")),
+        0 => Ok(None),
+        size if size < content.max(tail) => {
+            Err(invalid("total_size", "it is less than the length of `content` or `tail`"))
+        }
+        size if size > content && !request.truncated => {
+            Err(invalid("total_size", "it is more than the length of `content`, but `truncated` is not set"))
+        }
+        size => Ok(Some(size)),
+    }
+}
+
+/// Refuses a later message of a stream in which any of these fields is set.
+pub fn only_content(fields: &[(&str, bool)]) -> Result<(), Status> {
+    let set = fields.iter().find(|(_, is_set)| *is_set);
+    set.map_or(Ok(()), |(field, _)| Err(invalid(field, "only the first message may carry more than content")))
+}
+
+pub fn parameters(parameters: &[proto::Parameter]) -> Result<Vec<(&str, &str)>, Status> {
+    if parameters.len() > HEADER_VALUES {
+        return Err(fixed_limit("set_parameters", HEADER_VALUES, "entries"));
+    }
+    if parameters.iter().map(|it| it.name.len() + it.value.len()).sum::<usize>() > HEADER_BYTES {
+        return Err(fixed_limit("set_parameters", HEADER_BYTES, "bytes"));
+    }
+    Ok(parameters.iter().map(|it| (it.name.as_str(), it.value.as_str())).collect())
+}
+
+pub fn element(message: Option<proto::ScriptElement>) -> Result<ScriptElement, Status> {
+    let proto::ScriptElement { r#type, language, event, html_for, nomodule, svg } = message.unwrap_or_default();
+    for (field, value) in [("type", &r#type), ("language", &language), ("event", &event), ("html_for", &html_for)] {
+        check_header(field, value.as_deref().unwrap_or_default()).map_err(within("element"))?;
+    }
+    let mut element = ScriptElement::default();
+    (element.type_, element.language, element.event, element.html_for) = (r#type, language, event, html_for);
+    (element.nomodule, element.svg) = (nomodule, svg);
+    Ok(element)
+}
+
+pub fn html_options(request: &proto::ScanHtmlRequest) -> Result<HtmlOptions, Status> {
+    check_header("base_url", &request.base_url)?;
+    check_header("fragment_context", &request.fragment_context)?;
+    let mut options = HtmlOptions::default();
+    options.base_url = non_empty(&request.base_url).map(Into::into);
+    options.fragment_context = non_empty(&request.fragment_context).map(Into::into);
+    options.serialize = request.serialize;
+    Ok(options)
+}
+
+fn known<E: TryFrom<i32>>(field: &str, number: i32) -> Result<E, Status> {
+    E::try_from(number).map_err(|_| invalid(field, format!("{number} is not a known value")))
+}
+
+fn context(number: i32) -> Result<Context, Status> {
+    use proto::Context as Wire;
+    Ok(match known("options.context", number)? {
+        Wire::Unspecified | Wire::Browsing => Context::Browsing,
+        Wire::Image => Context::Image,
+        Wire::AudioOrVideo => Context::AudioOrVideo,
+        Wire::Font => Context::Font,
+        Wire::TextTrack => Context::TextTrack,
+        Wire::Object => Context::Object,
+        Wire::Plugin => Context::Plugin,
+        Wire::Style => Context::Style,
+        Wire::Script => Context::Script,
+        Wire::CacheManifest => Context::CacheManifest,
+    })
+}
+
+fn active_kind(number: i32) -> Result<Option<ActiveKind>, Status> {
+    use proto::ActiveKind as Wire;
+    Ok(Some(match known("options.allow_active", number)? {
+        Wire::Unspecified => return Ok(None),
+        Wire::Script => ActiveKind::Script,
+        Wire::Macro => ActiveKind::Macro,
+        Wire::PdfAction => ActiveKind::PdfAction,
+        Wire::Executable => ActiveKind::Executable,
+        Wire::Embedded => ActiveKind::Embedded,
+        Wire::Encrypted => ActiveKind::Encrypted,
+        Wire::External => ActiveKind::External,
+    }))
+}
+
+pub fn destination(number: i32) -> Result<Destination, Status> {
+    use proto::Destination as Wire;
+    Ok(match known("destination", number)? {
+        Wire::Unspecified | Wire::Element => Destination::Element,
+        Wire::Worker => Destination::Worker,
+        Wire::ImportScripts => Destination::ImportScripts,
+        Wire::JsonModule => Destination::JsonModule,
+        Wire::CssModule => Destination::CssModule,
+        Wire::Style => Destination::Style,
+    })
+}
+
+pub fn normalization(number: i32) -> Result<Normalization, Status> {
+    use proto::Normalization as Wire;
+    Ok(match known("normalization", number)? {
+        Wire::Unspecified | Wire::None => Normalization::None,
+        Wire::Nfc => Normalization::Nfc,
+        Wire::Nfd => Normalization::Nfd,
+        Wire::Nfkc => Normalization::Nfkc,
+        Wire::Nfkd => Normalization::Nfkd,
+    })
+}

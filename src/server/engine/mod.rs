@@ -1,0 +1,12 @@
+//! What every front shares: it runs the library's work without holding up other calls, and reports the answers.
+
+mod pace;
+mod replies;
+mod shared;
+mod threads;
+mod upload;
+
+pub use pace::Pace;
+pub use replies::FormReply;
+pub use shared::Engine;
+pub use upload::{FileUpload, FormUpload};

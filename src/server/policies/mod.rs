@@ -1,0 +1,8 @@
+//! `--policies`: the operator's named rules, and the routes that Envoy guards with them.
+
+mod file;
+mod routes;
+mod set;
+
+pub use file::watch;
+pub use set::{Policies, Policy};

@@ -1,0 +1,38 @@
+//! The policies that are in force.
+
+use std::sync::Arc;
+
+use super::routes::Routes;
+use crate::proto;
+
+#[derive(Default)]
+pub struct Policies {
+    pub(super) named: Vec<Arc<Policy>>,
+    pub guarded: Routes<Guard>,
+    pub served: Routes<()>,
+}
+
+pub struct Policy {
+    pub name: String,
+    pub rules: proto::SniffOptions,
+    /// For Envoy: a form is judged file by file.
+    pub forms: bool,
+}
+
+/// How a route's request bodies are judged.
+#[derive(Clone)]
+pub struct Guard {
+    pub policy: Arc<Policy>,
+    /// What would be refused is only counted and logged.
+    pub observe: bool,
+}
+
+impl Policies {
+    pub fn find(&self, name: &str) -> Option<&Arc<Policy>> {
+        self.named.iter().find(|policy| policy.name == name)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.named.iter().map(|policy| policy.name.as_str())
+    }
+}
