@@ -118,6 +118,8 @@ fn real_files_have_the_facts_that_independent_readers_found() {
         let [name, kind, width, height, pages, _, _, cut] = line.split('\t').collect::<Vec<_>>()[..] else {
             panic!("{line}")
         };
+        // Pillow has turned this one by its orientation tag. ExifTool shows 88 by 590 in its directory.
+        let (width, height) = if name == "9fecaad65c3f.tif" { (height, width) } else { (width, height) };
         let content = read(shared("ordinary/files").join(name));
         let whole = classify(&content, "");
         let has_check = kind != "tiff";

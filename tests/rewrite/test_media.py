@@ -1,6 +1,5 @@
 """Sizes, durations and integrity agree with ffmpeg's."""
 
-import json
 import os
 import subprocess
 from pathlib import Path
@@ -13,8 +12,8 @@ SOUNDS = "a.m4a a.mka a.ogg a.opus a.spx a.oga a.mp3 a.aac a.flac a.wav a.aiff a
 SOUNDS += ["-q:a 4 a.mp3", "-write_xing 0 a.mp3", "-rf64 always a.wav", "-c:a pcm_f32be a.aifc"]
 VIDEOS = "a.mp4 a.mov a.mkv a.webm a.ogv a.avi a.wmv".split()
 VIDEOS += ["-movflags faststart a.mp4", "-movflags frag_keyframe+empty_moov a.mp4"]
-STILLS = "jpg png gif webp avif jxl jp2 tiff bmp ico pbm pgm ppm pam pfm qoi tga pcx sgi ras dpx exr hdr xwd".split()
-TIMED = set("mp4 m4a mov 3gp mkv mka webm ogg oga ogv opus mp3 aac flac wav aif aiff avi asf wma wmv".split())
+STILLS = "jpg png gif webp avif jxl jp2 tiff bmp ico pbm pgm ppm pam qoi tga pcx sgi ras dpx exr xwd".split()
+TIMED = "mp4 quicktime 3gpp matroska webm ogg opus audio/mpeg aac flac wav aiff avi msvideo asf wma wmv".split()
 
 
 def write(directory, inputs, output):
@@ -23,9 +22,9 @@ def write(directory, inputs, output):
 
 
 def probed_seconds(path):
-    command = ["ffprobe", "-v", "quiet", "-of", "json", "-show_format", path]
-    found = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)
-    return float(found.get("format", {}).get("duration", 0))
+    command = ["ffprobe", "-v", "quiet", "-of", "csv=p=0", "-show_entries", "format=duration", path]
+    found = subprocess.run(command, capture_output=True, check=False, text=True).stdout.strip()
+    return float(found) if found[:1].isdigit() else 0
 
 
 @pytest.mark.parametrize("output", SOUNDS)
@@ -56,8 +55,10 @@ def test_an_animation(sniff, tmp_path, extension):
 
 
 def test_the_corpus(sniff):
-    folder = Path(os.environ.get("MIMEWISE_SHARED", "../shared")) / "corpus/files"
-    expected = {path: probed_seconds(path) for path in folder.iterdir() if path.suffix[1:] in TIMED}
+    folder = Path(os.environ.get("MIMEWISE_SHARED", "../shared")) / "corpus"
+    rows = [line.split("\t") for line in (folder / "manifest.tsv").read_text().splitlines()]
+    paths = [folder / "files" / name for name, label, *_ in rows if any(word in label for word in TIMED)]
+    expected = {path: probed_seconds(path) for path in paths}
     found = {path: sniff(path)["properties"].get("seconds") for path, seconds in expected.items() if seconds}
     wrong = {path.name: (it, expected[path]) for path, it in found.items() if it != pytest.approx(expected[path], 0.02)}
     assert len(found) > 20

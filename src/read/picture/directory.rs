@@ -62,11 +62,16 @@ pub(super) struct Entry {
 }
 
 impl Directory<'_> {
+    /// Readers differ on which of two entries with one tag counts, so it is the one that states more.
     pub(super) fn entry(self, tag: u16) -> Option<Entry> {
         let Self { layout, bytes } = self;
         let count = usize::try_from(layout.number(bytes, 0, layout.count_len())?).ok()?;
-        let mut entries = bytes.after(layout.count_len()).chunks_exact(layout.entry_len()).take(count);
-        let entry = entries.find(|entry| layout.number(entry, 0, 2) == Some(tag.into()))?;
+        let entries = bytes.after(layout.count_len()).chunks_exact(layout.entry_len()).take(count);
+        let tagged = entries.filter(|entry| layout.number(entry, 0, 2) == Some(tag.into()));
+        tagged.filter_map(|entry| Self::parse_entry(layout, entry)).max_by_key(|entry| entry.value)
+    }
+
+    fn parse_entry(layout: Layout, entry: &[u8]) -> Option<Entry> {
         let value_len = match layout.number(entry, 2, 2)? {
             3 | 8 => 2,
             4 | 9 | 11 | 13 => 4,
