@@ -1,10 +1,11 @@
 //! The messages and clients of `mimewise.v1`, and the other protocols that the server speaks.
 
-#![allow(clippy::pedantic, clippy::large_enum_variant, reason = "generated code")]
+#![allow(clippy::pedantic, clippy::large_enum_variant, clippy::enum_variant_names, reason = "generated code")]
 
 use std::sync::LazyLock;
 
-use prost_reflect::{DescriptorPool, MessageDescriptor};
+use anyhow::Context as _;
+use prost_reflect::{DescriptorPool, DynamicMessage, MessageDescriptor, SerializeOptions};
 
 tonic::include_proto!("mimewise.v1");
 
@@ -12,11 +13,25 @@ pub mod health {
     tonic::include_proto!("grpc.health.v1");
 }
 
+pub mod envoy {
+    tonic::include_proto!("envoy.service.ext_proc.v3");
+}
+
 pub const DESCRIPTORS: &[u8] = tonic::include_file_descriptor_set!("descriptors");
 
+pub static POOL: LazyLock<DescriptorPool> = LazyLock::new(|| DescriptorPool::decode(DESCRIPTORS).unwrap_or_default());
+
 pub fn descriptor<M: prost::Name>() -> Option<MessageDescriptor> {
-    static POOL: LazyLock<DescriptorPool> = LazyLock::new(|| DescriptorPool::decode(DESCRIPTORS).unwrap_or_default());
     POOL.get_message_by_name(&M::full_name())
+}
+
+/// Proto3 JSON, with every field that has no presence, so that `false` is there to be read.
+pub const JSON: SerializeOptions = SerializeOptions::new().skip_default_fields(false);
+
+pub fn to_json<M: prost::Name>(message: &M) -> anyhow::Result<serde_json::Value> {
+    let mut dynamic = DynamicMessage::new(descriptor::<M>().context("the message has no descriptor")?);
+    dynamic.transcode_from(message)?;
+    Ok(dynamic.serialize_with_options(serde_json::value::Serializer, &JSON)?)
 }
 
 impl ActiveKind {

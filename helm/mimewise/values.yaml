@@ -21,6 +21,8 @@ replicaCount: 2
 # Each is the `mimewise serve` flag of the same name.
 # A size is 1048576 or 16MiB (KiB, MiB, GiB, TiB). A duration is 10s, 5m or 1h.
 server:
+  # Whether the gRPC port serves plain HTTP, Connect and the page too.
+  http: true
   # json or text.
   logFormat: json
   # error, warn, info or debug.

@@ -5,6 +5,7 @@ use super::{Agreement, Verdict};
 use crate::catalog::{BINARY, Catalog, Format, TEXT, Trait};
 use crate::charset::{Charset, CharsetSource};
 use crate::detect::{Confidence, Detected, Detection};
+use crate::mime::MimeType;
 use crate::policy::Admission;
 
 /// The headers to serve content with. They are safe whether or not anything active was found.
@@ -59,6 +60,17 @@ impl Served {
 }
 
 impl Serving {
+    /// The `Content-Security-Policy` for a response of this declared type whose content cannot be looked at,
+    /// such as a range. No script runs under it, whether or not the type is true.
+    #[must_use]
+    pub fn policy_for(content_type: &str) -> &'static str {
+        if MimeType::parse(content_type).is_some_and(|mime| matches!(mime.type_(), "audio" | "video")) {
+            MEDIA_POLICY
+        } else {
+            POLICY
+        }
+    }
+
     pub(super) fn new(served: Served, charset: Option<Charset>, filename: Option<&str>, catalog: &Catalog) -> Self {
         let format = served.format;
         let mut content_disposition = String::from(if served.is_inline { "inline" } else { "attachment" });

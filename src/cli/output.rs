@@ -3,12 +3,10 @@
 use std::fmt::Write as _;
 use std::io::{ErrorKind, Write};
 
-use anyhow::Context;
-use prost_reflect::{DynamicMessage, SerializeOptions};
 use serde_json::Value;
 
 use super::exit::Exit;
-use crate::proto::{self, short_name};
+use crate::proto::{self, short_name, to_json};
 
 #[derive(Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -53,14 +51,6 @@ pub fn warn(answer: &proto::Classification) {
         // There is nowhere left to report a failure to write this.
         let _ = writeln!(std::io::stderr(), "mimewise: warning: {}", printable(&diagnostic.message));
     }
-}
-
-/// With every field that has no presence, so that `false` is there to be read.
-pub fn to_json<M: prost::Name>(message: &M) -> anyhow::Result<Value> {
-    let mut dynamic = DynamicMessage::new(proto::descriptor::<M>().context("the message has no descriptor")?);
-    dynamic.transcode_from(message)?;
-    Ok(dynamic
-        .serialize_with_options(serde_json::value::Serializer, &SerializeOptions::new().skip_default_fields(false))?)
 }
 
 /// Text that cannot move a terminal's cursor or reorder its line.

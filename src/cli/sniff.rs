@@ -148,7 +148,7 @@ fn passes(answer: &Classification) -> bool {
 }
 
 fn json_line(path: &str, answer: &Classification) -> anyhow::Result<String> {
-    let mut value = output::to_json(answer)?;
+    let mut value = proto::to_json(answer)?;
     if let Some(fields) = value.as_object_mut() {
         fields.shift_insert(0, "path".into(), Value::from(path));
     }

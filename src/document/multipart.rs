@@ -6,7 +6,7 @@ use super::{DocumentError, HEADER_BYTES};
 use crate::bytes::Bytes;
 use crate::classify::{Classification, Classifier, Options};
 use crate::mime::part::{PartHeaders, Transfer};
-use crate::mime::{Declared, MimeType};
+use crate::mime::{Declared, MimeType, split_list};
 use crate::policy::{Decision, Refusal, RefusalCode};
 
 const PARTS: usize = 1024;
@@ -48,7 +48,8 @@ pub struct Multipart {
     parts: usize,
     /// Whether the first boundary's line ends with a carriage return.
     has_returns: Option<bool>,
-    has_preamble: bool,
+    /// Another parser could find other parts, as in a preamble that is not blank.
+    is_doubtful: bool,
 }
 
 #[derive(Debug)]
@@ -99,6 +100,8 @@ impl Multipart {
             return Err(invalid("its boundary is empty, too long or not ASCII"));
         }
         let delimiter = Finder::new(&format!("\n--{boundary}")).into_owned();
+        // Parsers differ on which of two boundaries counts.
+        let is_doubtful = may_have_two_boundaries(content_type);
         Ok(Self {
             delimiter,
             options,
@@ -106,7 +109,7 @@ impl Multipart {
             unread: b"\n".to_vec(),
             parts: 0,
             has_returns: None,
-            has_preamble: false,
+            is_doubtful,
         })
     }
 
@@ -141,12 +144,15 @@ impl Multipart {
         self.unread.capacity() + part
     }
 
-    /// Whether the file under way is past [`Options::max_bytes`]. The rest of the body is then of no use to a caller
-    /// that refuses it whole.
-    #[must_use]
-    pub fn has_oversized_file(&self) -> bool {
-        let is_oversized = |part: &OpenPart| part.has_file_headers && part.classifier.is_done();
-        self.options.max_bytes.is_some() && matches!(&self.state, State::Content(Some(part)) if is_oversized(part))
+    /// Ends the body early if the file under way is past [`Options::max_bytes`], and returns that part.
+    ///
+    /// This is for a caller that refuses a whole form for one file, and so has no use for the rest.
+    pub fn stop_if_oversized(&mut self) -> Option<Part> {
+        let State::Content(open) = &mut self.state else { return None };
+        let mut part = open.take_if(|part| self.options.max_bytes.is_some() && part.classifier.is_done())?;
+        part.classifier.skip_to_tail(None, 0);
+        self.state = State::Epilogue(true);
+        Some(part.finish())
     }
 
     /// Ends the body.
@@ -175,7 +181,7 @@ impl Multipart {
             State::Headers(headers) => {
                 if input.starts_with(b"\n") && (headers.ends_with(b"\n") || headers.ends_with(b"\n\r")) {
                     self.state =
-                        State::Content(Some(Box::new(OpenPart::new(headers, &self.options, self.has_preamble)?)));
+                        State::Content(Some(Box::new(OpenPart::new(headers, &self.options, self.is_doubtful)?)));
                     return self.read_content(input, parts);
                 }
                 let line = input.upto(1 + input.after(1).span(|b| b != b'\n').0.len());
@@ -210,7 +216,7 @@ impl Multipart {
                 part.feed(content);
                 part.is_doubtful |= is_doubtful;
             }
-            _ => self.has_preamble |= is_doubtful || !content.trim_ascii().is_empty(),
+            _ => self.is_doubtful |= is_doubtful || !content.trim_ascii().is_empty(),
         }
         let (next, rest_of_line) = match line {
             Line::Undecided | Line::Content => return Ok(content.len()),
@@ -232,6 +238,13 @@ impl Multipart {
         let follows_content = matches!(&self.state, State::Content(Some(part)) if at > 0 || !part.at_start);
         follows_content && !has_return && self.has_returns == Some(true)
     }
+}
+
+/// Some parsers look for the word anywhere in the value, and some take the last of several types.
+fn may_have_two_boundaries(content_type: &str) -> bool {
+    let value = content_type.to_ascii_lowercase();
+    let is_name = |(at, word): &(usize, &str)| value.split_at(at + word.len()).1.trim_start().starts_with(['=', '*']);
+    value.match_indices("boundary").filter(is_name).count() > 1 || split_list(content_type).count() > 1
 }
 
 /// The line feed after an opening delimiter is left to start the headers.

@@ -24,6 +24,12 @@ pub struct Declared {
 }
 
 impl Declared {
+    /// The file name that a `Content-Disposition` value gives, plain or encoded.
+    #[must_use]
+    pub fn filename_in(content_disposition: &[u8]) -> Option<String> {
+        super::part::text_parameter(content_disposition, b"filename").filter(|name| !name.is_empty())
+    }
+
     /// A label that consists of one `Content-Type` value.
     #[must_use]
     pub fn new(content_type: impl Into<String>) -> Self {

@@ -85,7 +85,7 @@ fn parameter(header: &[u8], wanted: &[u8]) -> Option<Vec<u8>> {
 }
 
 /// RFC 2231: `name*` has a charset and escapes, and `name*0`, `name*1*` and so on are pieces.
-fn text_parameter(header: &[u8], wanted: &[u8]) -> Option<String> {
+pub(super) fn text_parameter(header: &[u8], wanted: &[u8]) -> Option<String> {
     let starred = |(name, value): (&[u8], Vec<u8>)| {
         let suffix = name.begins(wanted).then(|| name.after(wanted.len()).strip_prefix(b"*")).flatten()?;
         let place = str::from_utf8(suffix.span(|b| b.is_ascii_digit()).0).ok()?.parse::<u32>().unwrap_or_default();

@@ -4,6 +4,7 @@
 pub enum Service {
     Mime,
     Document,
+    Envoy,
     Health,
     Reflection,
     ReflectionAlpha,
@@ -36,7 +37,7 @@ const fn method(service: Service, name: &'static str, shape: Shape, per_byte: u6
     Method { service, name, shape, per_byte, fixed }
 }
 
-pub static METHODS: [Method; 16] = [
+pub static METHODS: [Method; 17] = [
     method(Service::Mime, "Sniff", Shape::Unary, 1, 8 * KIB),
     method(Service::Mime, "SniffStream", Shape::ClientStream, 1, STREAM),
     method(Service::Mime, "SniffBatch", Shape::Unary, 2, 512 * KIB),
@@ -48,6 +49,7 @@ pub static METHODS: [Method; 16] = [
     method(Service::Document, "FindLinks", Shape::Unary, 32, KIB),
     method(Service::Document, "SniffDataUrl", Shape::Unary, 4, 8 * KIB),
     method(Service::Document, "SniffMultipart", Shape::ClientStream, 1, STREAM),
+    method(Service::Envoy, "Process", Shape::BidiStream, 2, STREAM),
     method(Service::Health, "Check", Shape::Unary, 0, 0),
     method(Service::Health, "List", Shape::Unary, 0, 0),
     method(Service::Health, "Watch", Shape::ServerStream, 0, 0),
@@ -74,13 +76,14 @@ impl Method {
 impl Service {
     /// Whether it is the product's own, and so under the limits and traced.
     pub fn is_own(self) -> bool {
-        matches!(self, Self::Mime | Self::Document)
+        matches!(self, Self::Mime | Self::Document | Self::Envoy)
     }
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Mime => "mimewise.v1.MimeService",
             Self::Document => "mimewise.v1.DocumentService",
+            Self::Envoy => "envoy.service.ext_proc.v3.ExternalProcessor",
             Self::Health => "grpc.health.v1.Health",
             Self::Reflection => "grpc.reflection.v1.ServerReflection",
             Self::ReflectionAlpha => "grpc.reflection.v1alpha.ServerReflection",

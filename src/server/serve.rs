@@ -14,7 +14,6 @@ use tower::util::BoxCloneService;
 use super::connection::Connection;
 use super::engine::Engine;
 use super::gateway::Gateway;
-use super::grpc::Routes;
 use super::listener::{Address, Listener};
 use super::settings::{Limits, Settings};
 use super::telemetry::Telemetry;
@@ -36,9 +35,8 @@ pub async fn serve(settings: Settings, catalog: Catalog) -> anyhow::Result<()> {
     let (stopping, exiting) = (CancellationToken::new(), CancellationToken::new());
     let formats = catalog.formats().count();
     tokio::spawn(Arc::clone(&telemetry).follow(policies.clone()));
-    let engine = Arc::new(Engine::new(catalog, policies, Arc::clone(&telemetry)));
-    let routes = Routes::new(engine, stopping.clone())?;
-    let gateway = Arc::new(Gateway::new(settings.limits, routes, Arc::clone(&telemetry))?);
+    let engine = Engine::new(catalog, policies, Arc::clone(&telemetry));
+    let gateway = Arc::new(Gateway::new(engine, settings.limits, settings.http, stopping.clone())?);
     let connections = TaskTracker::new();
     let observed = connections.clone();
     telemetry.metrics.observe("mimewise_connections", "Open connections.", move || observed.len() as u64)?;
@@ -96,9 +94,8 @@ pub fn in_process(
 ) -> anyhow::Result<BoxCloneService<http::Request<Body>, http::Response<Body>, Infallible>> {
     let telemetry = Arc::new(Telemetry::new(None)?);
     let policies = policies::watch(policies, &catalog)?;
-    let engine = Arc::new(Engine::new(catalog, policies, Arc::clone(&telemetry)));
-    let routes = Routes::new(engine, CancellationToken::new())?;
-    let gateway = Arc::new(Gateway::new(Limits::IN_PROCESS, routes, telemetry)?);
+    let engine = Engine::new(catalog, policies, telemetry);
+    let gateway = Arc::new(Gateway::new(engine, Limits::IN_PROCESS, false, CancellationToken::new())?);
     Ok(BoxCloneService::new(tower::service_fn(move |request| {
         let gateway = Arc::clone(&gateway);
         async move { Ok(gateway.handle(request, &Arc::default()).await) }

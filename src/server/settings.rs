@@ -8,7 +8,7 @@ use super::listener::Address;
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct Settings {
-    /// Where to serve gRPC: HOST:PORT or unix:PATH
+    /// Where to serve gRPC, HTTP and Envoy: HOST:PORT or unix:PATH
     #[arg(long, env = "MIMEWISE_LISTEN", default_value = "127.0.0.1:50051", value_name = "ADDRESS")]
     pub listen: Address,
 
@@ -16,6 +16,10 @@ pub struct Settings {
     #[arg(long, env = "MIMEWISE_METRICS_LISTEN", default_value = "127.0.0.1:9464", value_name = "ADDRESS")]
     #[arg(value_parser = super::listener::socket_address)]
     pub metrics_listen: SocketAddr,
+
+    /// Whether that address serves plain HTTP, Connect and the page too
+    #[arg(long, env = "MIMEWISE_HTTP", default_value_t = true, action = clap::ArgAction::Set, value_name = "BOOL")]
+    pub http: bool,
 
     /// A TOML file of named policies and of routes for Envoy; it is read again when it changes
     #[arg(long, env = "MIMEWISE_POLICIES", value_name = "FILE")]

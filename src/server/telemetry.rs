@@ -40,6 +40,11 @@ pub struct Ruling {
 }
 
 impl Identity {
+    /// Whether a caller's ID is fit for a log.
+    pub fn is_fit(id: &HeaderValue) -> bool {
+        (1..=128).contains(&id.len()) && id.as_bytes().iter().all(u8::is_ascii_graphic)
+    }
+
     fn request_id(&self) -> &str {
         self.request_id.to_str().unwrap_or_default()
     }
@@ -126,6 +131,12 @@ impl Telemetry {
             tracing::info!(request_id, trace_id = call.trace_id(), method, ?code, error, suppressed, "call failed");
         } else {
             tracing::debug!(request_id, trace_id = call.trace_id(), method, ?code, "call ended");
+        }
+    }
+
+    pub fn log_misconfigured(&self, error: &str, call: &Identity) {
+        if let Some(suppressed) = self.failures.admit() {
+            tracing::error!(request_id = call.request_id(), error, suppressed, "Envoy's filter is set up wrongly");
         }
     }
 

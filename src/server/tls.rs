@@ -24,7 +24,8 @@ pub fn crypto() -> rustls::crypto::CryptoProvider {
 pub fn watch(settings: &Settings) -> anyhow::Result<Option<watch::Receiver<TlsAcceptor>>> {
     let Some((cert, key)) = settings.tls_cert.clone().zip(settings.tls_key.clone()) else { return Ok(None) };
     let files = Files { cert, key, client_ca: settings.tls_client_ca.clone() };
-    follow("TLS files", move || files.read(), Pem::acceptor).map(Some)
+    let speaks_http = settings.http;
+    follow("TLS files", move || files.read(), move |pem| pem.acceptor(speaks_http)).map(Some)
 }
 
 struct Files {
@@ -51,7 +52,7 @@ impl Files {
 }
 
 impl Pem {
-    fn acceptor(&self) -> anyhow::Result<TlsAcceptor> {
+    fn acceptor(&self, speaks_http: bool) -> anyhow::Result<TlsAcceptor> {
         let chain = certificates(&self.cert).context("--tls-cert")?;
         let key = PrivateKeyDer::from_pem_slice(&self.key).context("--tls-key: no PEM private key")?;
         let verifier = match &self.client_ca {
@@ -68,6 +69,7 @@ impl Pem {
         let config = builder.with_client_cert_verifier(verifier).with_single_cert(chain, key);
         let mut config = config.context("--tls-cert and --tls-key do not make a pair")?;
         config.alpn_protocols = vec![b"h2".to_vec()];
+        config.alpn_protocols.extend(speaks_http.then(|| b"http/1.1".to_vec()));
         Ok(Arc::new(config).into())
     }
 }

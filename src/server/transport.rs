@@ -1,16 +1,17 @@
-//! One HTTP/2 connection, from its handshake to its close.
+//! One connection, from its handshake to its close.
 //!
 //! tonic's own server can send GOAWAY and let uploads finish, but it has no say in what happens to a
 //! socket before the first request and after the last, and its TLS files are fixed. So hyper is used directly.
 
 use std::convert::Infallible;
+use std::pin::Pin;
 use std::sync::Arc;
 use std::time::Duration;
 
 use hyper::body::Incoming;
-use hyper::server::conn::http2;
+use hyper::server::conn::{http1, http2};
 use hyper_util::rt::{TokioIo, TokioTimer};
-use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::time::sleep;
 use tokio_rustls::TlsAcceptor;
 use tonic::body::Body;
@@ -78,17 +79,34 @@ async fn serve_http(
 ) {
     if exchange(connection, &mut io, gateway).await.is_ok() {
         // A socket that is closed answers the client's next frame with a reset, which destroys what it has yet to read.
+        connection.closing.cancel();
         let _ = io.shutdown().await;
         let _ = tokio::io::copy(&mut io, &mut tokio::io::sink()).await;
     }
 }
 
-/// Speaks HTTP/2 until either side has said all that it will.
+/// Speaks HTTP/2 or HTTP/1, as the client opens, until either side has said all that it will.
 async fn exchange(
     connection: &Arc<Connection>,
-    io: impl AsyncRead + AsyncWrite + Unpin + Send,
+    mut io: impl AsyncRead + AsyncWrite + Unpin + Send,
     gateway: Arc<Gateway>,
-) -> hyper::Result<()> {
+) -> Result<(), tower::BoxError> {
+    let mut opening = [0; 3];
+    io.read_exact(&mut opening).await?;
+    let (limits, is_http1) = (gateway.desk.limits, gateway.speaks_http && &opening != b"PRI");
+    let shared = Arc::clone(connection);
+    let service = hyper::service::service_fn(move |request: http::Request<Incoming>| {
+        let (gateway, connection) = (Arc::clone(&gateway), Arc::clone(&shared));
+        // hyper moves the future several times, which costs less for a pointer.
+        Box::pin(async move { Ok::<_, Infallible>(gateway.handle(request.map(Body::new), &connection).await) })
+    });
+    let wire = TokioIo::new(Wire::new(opening.to_vec(), io, Arc::clone(connection)));
+    if is_http1 {
+        let mut builder = http1::Builder::new();
+        builder.timer(TokioTimer::new()).header_read_timeout(limits.stream_idle_timeout).max_buf_size(FRAME as usize);
+        let served = Box::pin(builder.serve_connection(wire, service));
+        return Ok(until_closed(connection, served, http1::Connection::graceful_shutdown).await?);
+    }
     let (executor, start_calls) = Executor::new();
     let mut builder = http2::Builder::new(executor);
     builder
@@ -100,28 +118,26 @@ async fn exchange(
         // Only the streams' windows bind, so a call that waits for memory blocks no other.
         .initial_connection_window_size(1 << 30)
         // A call past the limit is told why, and health checks still get through.
-        .max_concurrent_streams(gateway.limits.max_concurrent_calls.saturating_add(256))
+        .max_concurrent_streams(limits.max_concurrent_calls.saturating_add(256))
         .max_pending_accept_reset_streams(1024);
-    let shared = Arc::clone(connection);
-    let service = hyper::service::service_fn(move |request: http::Request<Incoming>| {
-        let (gateway, connection) = (Arc::clone(&gateway), Arc::clone(&shared));
-        // hyper moves the future several times, which costs less for a pointer.
-        Box::pin(async move { Ok::<_, Infallible>(gateway.handle(request.map(Body::new), &connection).await) })
-    });
-    let wire = TokioIo::new(Wire::new(io, Arc::clone(connection)));
-    let mut served = std::pin::pin!(builder.serve_connection(wire, service));
-    let lifetime = async {
-        tokio::select! {
-            biased;
-            outcome = served.as_mut() => return outcome,
-            () = connection.closing.cancelled() => {}
-        }
-        served.as_mut().graceful_shutdown();
-        served.await
-    };
+    let served = Box::pin(builder.serve_connection(wire, service));
     tokio::select! {
         biased;
         () = start_calls => Ok(()),
-        outcome = lifetime => outcome,
+        outcome = until_closed(connection, served, http2::Connection::graceful_shutdown) => Ok(outcome?),
     }
+}
+
+async fn until_closed<C: Future>(
+    connection: &Connection,
+    mut served: Pin<Box<C>>,
+    shut_down: fn(Pin<&mut C>),
+) -> C::Output {
+    tokio::select! {
+        biased;
+        outcome = served.as_mut() => return outcome,
+        () = connection.closing.cancelled() => {}
+    }
+    shut_down(served.as_mut());
+    served.await
 }

@@ -1,4 +1,4 @@
-//! A connection's socket, as h2 is given it.
+//! A connection's socket, as hyper is given it.
 //!
 //! It is not read far ahead of its calls. What a fast client sends to a busy server so waits in the
 //! kernel's buffers, and not in each stream's window, which the budget does not see.
@@ -19,6 +19,8 @@ use super::connection::Connection;
 const READ_AHEAD: usize = 128 * 1024;
 
 pub struct Wire<Io> {
+    /// The first bytes, which have been read already.
+    opening: Vec<u8>,
     io: Io,
     connection: Arc<Connection>,
     /// How much has been read since the last pause.
@@ -27,13 +29,18 @@ pub struct Wire<Io> {
 }
 
 impl<Io> Wire<Io> {
-    pub fn new(io: Io, connection: Arc<Connection>) -> Self {
-        Self { io, connection, read: 0, pause: None }
+    pub fn new(opening: Vec<u8>, io: Io, connection: Arc<Connection>) -> Self {
+        Self { opening, io, connection, read: 0, pause: None }
     }
 }
 
 impl<Io: AsyncRead + Unpin> AsyncRead for Wire<Io> {
     fn poll_read(mut self: Pin<&mut Self>, cx: &mut Context<'_>, buffer: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
+        if !self.opening.is_empty() {
+            let len = self.opening.len().min(buffer.remaining());
+            buffer.put_slice(self.opening.drain(..len).as_slice());
+            return Poll::Ready(Ok(()));
+        }
         if self.read >= READ_AHEAD {
             let connection = Arc::clone(&self.connection);
             self.pause = Some(Box::pin(async move { connection.let_calls_catch_up().await }));

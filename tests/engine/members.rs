@@ -29,7 +29,9 @@ fn all_of(mut reader: impl Read) -> Vec<u8> {
     bytes
 }
 
-const CODECS: [fn(&[u8]) -> Vec<u8>; 4] = [
+type Pack = fn(&[u8]) -> Vec<u8>;
+
+const CODECS: [Pack; 4] = [
     gzip,
     |content| all_of(bzip2::read::BzEncoder::new(content, bzip2::Compression::best())),
     |content| all_of(liblzma::read::XzEncoder::new(content, 1)),
@@ -218,7 +220,7 @@ fn what_macos_adds_to_an_archive_is_not_held_against_the_list() {
 fn a_pdfs_attachments_are_members_under_their_names() {
     let mut pdf = b"%PDF-1.7\n".to_vec();
     for (number, content) in [(1, &gif(1)[..]), (2, SCRIPT)] {
-        write!(pdf, "{number} 0 obj<</Type/EmbeddedFile/Length {}>>stream\n", content.len()).unwrap();
+        writeln!(pdf, "{number} 0 obj<</Type/EmbeddedFile/Length {}>>stream", content.len()).unwrap();
         pdf.extend([content, b"\nendstream endobj\n"].concat());
     }
     pdf.extend(b"3 0 obj[<</F(a.gif)/EF<</F 1 0 R>>>><</EF<</F 2 0 R>>/UF<FEFF00E9>/F(e)>>]endobj\n%%EOF");

@@ -8,12 +8,54 @@ import pytest
 
 SOUND = ["-f", "lavfi", "-i", "sine=d=7.3:r=48000"]
 PICTURES = ["-f", "lavfi", "-i", "testsrc=d=7.3:s=176x144:r=10"]
-SOUNDS = "a.m4a a.mka a.ogg a.opus a.spx a.oga a.mp3 a.aac a.flac a.wav a.aiff a.wma".split()
+SOUNDS = ["a.m4a", "a.mka", "a.ogg", "a.opus", "a.spx", "a.oga", "a.mp3", "a.aac", "a.flac", "a.wav", "a.aiff", "a.wma"]
 SOUNDS += ["-q:a 4 a.mp3", "-write_xing 0 a.mp3", "-rf64 always a.wav", "-c:a pcm_f32be a.aifc"]
-VIDEOS = "a.mp4 a.mov a.mkv a.webm a.ogv a.avi a.wmv".split()
+VIDEOS = ["a.mp4", "a.mov", "a.mkv", "a.webm", "a.ogv", "a.avi", "a.wmv"]
 VIDEOS += ["-movflags faststart a.mp4", "-movflags frag_keyframe+empty_moov a.mp4"]
-STILLS = "jpg png gif webp avif jxl jp2 tiff bmp ico pbm pgm ppm pam qoi tga pcx sgi ras dpx exr xwd".split()
-TIMED = "mp4 quicktime 3gpp matroska webm ogg opus audio/mpeg aac flac wav aiff avi msvideo asf wma wmv".split()
+STILLS = [
+    "jpg",
+    "png",
+    "gif",
+    "webp",
+    "avif",
+    "jxl",
+    "jp2",
+    "tiff",
+    "bmp",
+    "ico",
+    "pbm",
+    "pgm",
+    "ppm",
+    "pam",
+    "qoi",
+    "tga",
+    "pcx",
+    "sgi",
+    "ras",
+    "dpx",
+    "exr",
+    "xwd",
+]
+TIMED = [
+    "mp4",
+    "quicktime",
+    "3gpp",
+    "matroska",
+    "webm",
+    "ogg",
+    "opus",
+    "audio/mpeg",
+    "aac",
+    "flac",
+    "wave",
+    "/wav",
+    "aiff",
+    "avi",
+    "msvideo",
+    "asf",
+    "wma",
+    "wmv",
+]
 
 
 def write(directory, inputs, output):
@@ -60,6 +102,6 @@ def test_the_corpus(sniff):
     paths = [folder / "files" / name for name, label, *_ in rows if any(word in label for word in TIMED)]
     expected = {path: probed_seconds(path) for path in paths}
     found = {path: sniff(path)["properties"].get("seconds") for path, seconds in expected.items() if seconds}
-    wrong = {path.name: (it, expected[path]) for path, it in found.items() if it != pytest.approx(expected[path], 0.02)}
-    assert len(found) > 20
-    assert not wrong
+    assert len(found) > 40
+    # In a clip of a few frames, it shows whether the last one, or a decoder's delay, is counted.
+    assert found == pytest.approx({path: expected[path] for path in found}, rel=0.02, abs=0.05)

@@ -118,8 +118,8 @@ async fn an_upload_that_is_ended_and_reset_at_once_is_not_counted() {
 }
 
 #[tokio::test]
-async fn a_request_that_is_not_grpc_gets_an_http_error() {
-    let server = Server::start(&[]);
+async fn a_request_that_is_not_grpc_gets_an_http_error_where_that_front_is_off() {
+    let server = Server::start(&["--http=false"]);
     let mut client = connect(&server).await;
     for (method, content_type, status) in [
         ("GET", "", 415),

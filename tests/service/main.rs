@@ -8,6 +8,7 @@ mod connections;
 mod fetch;
 mod frames;
 mod harness;
+mod http_front;
 mod lifecycle;
 mod limits;
 mod logs;

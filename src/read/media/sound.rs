@@ -53,6 +53,8 @@ pub(crate) struct Sound {
     /// The first frame, if frames are being counted.
     first: Option<Frame>,
     samples: u64,
+    /// The last frame, and where it should end.
+    last: Option<(Frame, u64)>,
     facts: Facts,
 }
 
@@ -95,6 +97,7 @@ impl Walker for Sound {
             while at + HEADER <= bytes.len() {
                 let frame = Frame::parse(bytes.after(at)).filter(|frame| frame.kind == first.kind);
                 self.samples += frame.map_or(0, |frame| frame.samples);
+                self.last = frame.map(|frame| (frame, offset + (at + frame.len) as u64)).or(self.last);
                 let to_next_sync = || 1 + memchr::memchr(0xFF, bytes.after(at + 1)).unwrap_or(bytes.len() - at - 1);
                 at += frame.map_or_else(to_next_sync, |frame| frame.len);
             }
@@ -112,8 +115,9 @@ impl Walker for Sound {
 
     fn facts(&self, size: Option<u64>) -> Facts {
         let mut facts = self.facts;
-        if let Some(first) = self.first.filter(|_| size.is_some()) {
-            facts.add_track(self.samples, first.hertz);
+        if let Some(((last, end), size)) = self.last.zip(size) {
+            let cut_off = end.saturating_sub(size) * last.samples / (last.len as u64).max(1);
+            facts.add_track(self.samples.saturating_sub(cut_off), last.hertz);
         }
         facts
     }

@@ -17,14 +17,14 @@ pub(super) enum Encoding {
 }
 
 impl Encoding {
-    /// Takes `grpc-encoding` out of the headers.
-    pub(super) fn take(headers: &mut HeaderMap) -> Result<Option<Self>, Status> {
-        match headers.remove("grpc-encoding").as_ref().map(HeaderValue::as_bytes) {
+    /// Takes the header that names it out of the headers.
+    pub(super) fn take(headers: &mut HeaderMap, name: &str) -> Result<Option<Self>, Status> {
+        match headers.remove(name).as_ref().map(HeaderValue::as_bytes) {
             None | Some(b"identity") => Ok(None),
             Some(b"gzip") => Ok(Some(Self::Gzip)),
             Some(b"zstd") => Ok(Some(Self::Zstd)),
             Some(_) => {
-                let mut status = Status::unimplemented("grpc-encoding: only gzip and zstd are supported");
+                let mut status = Status::unimplemented(format!("{name}: only gzip and zstd are supported"));
                 let accepted = tonic::metadata::MetadataValue::from_static("gzip,zstd,identity");
                 status.metadata_mut().insert("grpc-accept-encoding", accepted);
                 Err(status)

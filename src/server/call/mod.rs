@@ -2,11 +2,16 @@
 
 mod encoding;
 mod frames;
+mod messages;
 mod patience;
 mod reply;
 mod request;
 mod state;
+mod whole;
 
+pub use frames::Frames;
+pub use messages::Messages;
 pub use reply::send_reply;
 pub use request::metered;
 pub use state::Call;
+pub use whole::read_whole;

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use bytes::Bytes;
-use http::HeaderMap;
 use http_body::Frame;
 use http_body_util::{BodyExt, StreamBody};
 use tokio::sync::mpsc;
@@ -18,7 +17,7 @@ use super::state::Call;
 const PIECE: usize = 64 * 1024;
 
 pub async fn send_reply(mut body: Body, call: Arc<Call>) -> Result<Body, Status> {
-    // tonic encodes the one message as one frame, and trailers follow.
+    // tonic encodes the one message as one frame, and trailers follow. A plain HTTP reply has none.
     let Some(first) = body.frame().await.transpose()? else { return Ok(Body::empty()) };
     let last = body.frame().await.transpose()?;
     match first.data_ref() {
@@ -29,8 +28,9 @@ pub async fn send_reply(mut body: Body, call: Arc<Call>) -> Result<Body, Status>
             let sending = call.connection.calls.spawn(send_pieces(message.clone(), sender, Arc::clone(&call)));
             let trailers = futures_util::stream::once(async move {
                 let status = sending.await.unwrap_or_else(|error| Err(Status::internal(error.to_string())));
-                status.map(|()| last.unwrap_or_else(|| Frame::trailers(HeaderMap::new())))
-            });
+                status.map(|()| last).transpose()
+            })
+            .filter_map(std::convert::identity);
             Ok(Body::new(StreamBody::new(ReceiverStream::new(receiver).map(Ok).chain(trailers))))
         }
         _ => Ok(Body::new(StreamBody::new(futures_util::stream::iter(

@@ -17,9 +17,9 @@ use crate::server::budget::{SMALL, STREAM_WINDOW};
 use crate::server::methods::{Method, Shape};
 
 /// A flag and a 32-bit length stand before each message.
-const PREFIX: usize = 5;
+pub(super) const PREFIX: usize = 5;
 /// What a message may have besides its content, such as a label and options.
-const ENVELOPE: u64 = 256 * 1024;
+pub(super) const ENVELOPE: u64 = 256 * 1024;
 /// A compressed message is first given this much room. Few chunks of a stream need more.
 const FIRST_ROOM: u64 = 256 * 1024;
 /// Node cancels an upload by ending it as if it were whole, and resets the stream a moment later.
@@ -30,7 +30,7 @@ pub fn metered(request: Request<Body>, call: &Arc<Call>, method: &'static Method
     let agent = head.headers.get(header::USER_AGENT).and_then(|agent| agent.to_str().ok());
     let meter = Meter {
         is_from_node: agent.is_some_and(|agent| agent.contains("grpc-node")),
-        encoding: Encoding::take(&mut head.headers)?,
+        encoding: Encoding::take(&mut head.headers, "grpc-encoding")?,
         frames: Frames::new(body),
         call: Arc::clone(call),
         method,

@@ -1,8 +1,9 @@
 //! What a call holds, and how long it waits for its client.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use bytesize::ByteSize;
+use http::HeaderValue;
 use tokio::sync::OwnedSemaphorePermit;
 use tokio::time::{Instant, sleep_until};
 use tonic::Status;
@@ -15,7 +16,8 @@ use crate::server::telemetry::Identity;
 
 /// It lives as long as anything that works for the call, and holds the call's place and memory.
 pub struct Call {
-    pub identity: Identity,
+    identity: Identity,
+    adopted: OnceLock<Identity>,
     pub limits: Limits,
     pub(super) connection: Arc<Connection>,
     pub(super) share: Share,
@@ -39,12 +41,23 @@ impl Call {
         place: OwnedSemaphorePermit,
     ) -> Self {
         let state = State { messages: 0, kept: 0, patience: Patience::new(0) }.into();
-        Self { identity, limits, connection, share: Share::new(budget), state, _place: place }
+        Self { identity, adopted: OnceLock::new(), limits, connection, share: Share::new(budget), state, _place: place }
     }
 
     /// The call that a request belongs to.
     pub fn of<T>(request: &tonic::Request<T>) -> Result<Arc<Self>, Status> {
         request.extensions().get().cloned().ok_or_else(|| Status::internal("the request did not pass the gateway"))
+    }
+
+    pub fn identity(&self) -> &Identity {
+        self.adopted.get().unwrap_or(&self.identity)
+    }
+
+    /// From now on it is logged under the ID of the request that a proxy asks about.
+    pub fn adopt(&self, request_id: &[u8]) {
+        if let Some(request_id) = HeaderValue::from_bytes(request_id).ok().filter(Identity::is_fit) {
+            self.adopted.get_or_init(|| Identity { request_id, ..self.identity.clone() });
+        }
     }
 
     /// Holds the content of one message against `--max-message-bytes`.

@@ -7,6 +7,6 @@ mod requests;
 
 pub use errors::{ReplySize, document_error, fixed_limit, invalid, panicked};
 pub use requests::{
-    BATCH_SIZE, MAX_DEPTH, check_header, declared, destination, element, html_options, non_empty, normalization,
-    only_content, options, parameters, total_size,
+    BATCH_SIZE, FIELDS, MAX_DEPTH, check_header, declared, destination, element, html_options, latin1, non_empty,
+    normalization, only_content, options, parameters, total_size, upload_label,
 };

@@ -1,7 +1,7 @@
 //! Checks a request's fields, and turns them into the library's types.
 
 use mimewise::{
-    ActiveKind, Catalog, Context, Declared, Destination, HtmlOptions, MemberRules, Normalization, Options,
+    ActiveKind, Catalog, Context, Declared, Destination, HtmlOptions, MemberRules, MimeType, Normalization, Options,
     ScriptElement,
 };
 use tonic::Status;
@@ -10,6 +10,8 @@ use super::{fixed_limit, invalid};
 use crate::proto;
 
 pub const BATCH_SIZE: usize = 1024;
+/// The most fields in one request, nested ones included.
+pub const FIELDS: usize = 256 * 1024;
 pub const MAX_DEPTH: u8 = 4;
 const HEADER_BYTES: usize = 16 * 1024;
 const HEADER_VALUES: usize = 64;
@@ -52,6 +54,18 @@ pub fn declared(message: Option<proto::Declared>, field: &str) -> Result<Declare
     declared.filename = Some(message.filename).filter(|value| !value.is_empty());
     declared.non_http = message.non_http;
     Ok(declared)
+}
+
+/// A header's bytes as the characters that the protocol has for them.
+pub fn latin1(value: &[u8]) -> String {
+    value.iter().copied().map(char::from).collect()
+}
+
+/// The label of a request's body. curl gives any data the type of a form, which so says nothing.
+pub fn upload_label(mut content_type: Vec<String>, filename: String) -> proto::Declared {
+    content_type
+        .retain(|value| MimeType::parse(value).is_none_or(|it| it.essence() != "application/x-www-form-urlencoded"));
+    proto::Declared { content_type, filename, ..Default::default() }
 }
 
 fn check_list(field: &str, list: &[String]) -> Result<(), Status> {

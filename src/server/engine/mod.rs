@@ -8,5 +8,5 @@ mod upload;
 
 pub use pace::Pace;
 pub use replies::FormReply;
-pub use shared::Engine;
-pub use upload::{FileUpload, FormUpload};
+pub use shared::{Engine, Terms};
+pub use upload::{FileUpload, FormUpload, Parts};

@@ -27,7 +27,6 @@ impl Threads {
         call: &Arc<Call>,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, Status> {
-        call.check_content(input_len)?;
         if input_len <= 2048 {
             return Ok(work());
         }

@@ -113,6 +113,17 @@ impl<'a> FormUpload<'a> {
         Ok(Self { form, work })
     }
 
+    /// Ends the form early if the file under way is too large.
+    pub async fn stop_if_oversized(self, kept: &mut impl Parts) -> Result<Self, Status> {
+        let Self { mut form, mut work } = self;
+        let (part, form) = work.run(0, move || (form.stop_if_oversized(), form)).await?;
+        if let Some(part) = part {
+            work.report(&part.classification, true);
+            kept.add(part)?;
+        }
+        Ok(Self { form, work })
+    }
+
     pub fn finish(self) -> Result<(), Status> {
         self.form.finish().map_err(document_error)
     }
@@ -179,10 +190,10 @@ impl<'a> Work<'a> {
 
     fn report(&self, answer: &Classification, is_decision: bool) {
         let Engine { telemetry, catalog, .. } = self.engine;
-        telemetry.record(answer, catalog, &self.call.identity);
+        telemetry.record(answer, catalog, self.call.identity());
         if is_decision && answer.verdict.accepted.is_some() {
             let causes = answer.verdict.refusals.iter().map(|refusal| refusal.code.into());
-            telemetry.record_decision(&self.ruling, causes, &answer.verdict.reason, &self.call.identity);
+            telemetry.record_decision(&self.ruling, causes, &answer.verdict.reason, self.call.identity());
         }
     }
 }

@@ -11,12 +11,10 @@ use tonic::codec::{BufferSettings, Codec, DecodeBuf, Decoder};
 use tonic_prost::ProstEncoder;
 
 use crate::proto;
-use crate::server::convert::{BATCH_SIZE, fixed_limit};
+use crate::server::convert::{BATCH_SIZE, FIELDS, fixed_limit};
 
 /// A message this short cannot grow enough to matter.
 const HARMLESS: usize = 8 * 1024;
-/// The most fields in one request, nested ones included.
-const FIELDS: usize = 256 * 1024;
 
 pub struct CountingCodec<Reply, Request>(PhantomData<fn(Reply) -> Request>);
 

@@ -25,6 +25,7 @@ impl DocumentService for Engine {
         options.max_memory = call.largest_need().try_into().ok();
         let _cancel = CancelOnDrop(Arc::clone(&options.cancelled));
         let len = request.content.len();
+        call.check_content(len)?;
         let scan = move || scan_html(&request.content, &declared, &options).map(proto::ScanHtmlResponse::from);
         let reply = self.threads.offload(len, &call, scan).await?.map_err(document_error)?;
         reply.scripts.iter().for_each(|script| self.telemetry.metrics.count_script(script.kind(), script.executes));
@@ -39,6 +40,7 @@ impl DocumentService for Engine {
         convert::check_header("label", &request.label)?;
         convert::check_header("locale", &request.locale)?;
         let (len, form) = (request.content.len(), convert::normalization(request.normalization)?);
+        call.check_content(len)?;
         call.check_need(text_need(len, 16))?;
         let decode = move || decode_text(&request.content, non_empty(&request.label), non_empty(&request.locale), form);
         Ok(Response::new(self.threads.offload(len, &call, decode).await?.map_err(document_error)?.into()))
@@ -49,6 +51,7 @@ impl DocumentService for Engine {
         request: Request<proto::FindLinksRequest>,
     ) -> Result<Response<proto::FindLinksResponse>, Status> {
         let (call, proto::FindLinksRequest { text, lax }) = (Call::of(&request)?, request.into_inner());
+        call.check_content(text.len())?;
         call.check_need(text_need(text.len(), 40))?;
         let links = self.threads.offload(text.len(), &call, move || find_links(&text, lax).map(Into::into)).await?;
         Ok(Response::new(links.map_err(document_error)?))
@@ -59,6 +62,7 @@ impl DocumentService for Engine {
         request: Request<proto::SniffDataUrlRequest>,
     ) -> Result<Response<proto::SniffDataUrlResponse>, Status> {
         let (call, proto::SniffDataUrlRequest { url, options }) = (Call::of(&request)?, request.into_inner());
+        call.check_content(url.len())?;
         let terms = self.terms(options)?;
         let (declared, content) =
             self.threads.offload(url.len(), &call, move || decode_data_url(&url)).await?.map_err(document_error)?;

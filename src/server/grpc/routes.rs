@@ -61,16 +61,16 @@ impl Routes {
         })
     }
 
-    pub async fn call(&self, service: Service, request: Request<Body>) -> Response<Body> {
+    pub async fn call(&self, service: Service, request: Request<Body>) -> Result<Response<Body>, Status> {
         let route = match service {
             Service::Mime => &self.mime,
             Service::Document => &self.document,
             Service::Health => &self.health,
             Service::Reflection => &self.reflection,
             Service::ReflectionAlpha => &self.reflection_alpha,
-            Service::Unknown => return Status::unimplemented("no such method").into_http(),
+            Service::Envoy | Service::Unknown => return Err(Status::unimplemented("no such method")),
         };
-        let Ok(response) = route(request).await;
-        response
+        let Ok(mut response) = route(request).await;
+        response.extensions_mut().remove::<Status>().map_or(Ok(response), Err)
     }
 }

@@ -5,4 +5,4 @@ mod routes;
 mod set;
 
 pub use file::watch;
-pub use set::{Policies, Policy};
+pub use set::{Guard, Policies, Policy};

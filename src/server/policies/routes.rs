@@ -10,6 +10,7 @@ struct Route<T> {
 }
 
 /// The two readings of a path choose different routes.
+#[derive(Debug, PartialEq, Eq)]
 pub struct Ambiguous;
 
 impl<T> Default for Routes<T> {
@@ -78,11 +79,11 @@ fn before<'a>(text: &'a [u8], ends: &[u8]) -> &'a [u8] {
 mod tests {
     use super::*;
 
-    fn find(authority: &str, path: &str) -> Option<Option<u8>> {
+    fn find(authority: &str, path: &str) -> Result<Option<u8>, Ambiguous> {
         let mut routes = Routes::default();
         let all = [(None, "/avatar"), (None, "/avatar/large"), (None, "/docs/"), (Some("A.example"), "/avatar")];
         assert!((0..).zip(all).all(|(value, (host, prefix))| routes.add(host, prefix, value)));
-        routes.find(authority, path.as_bytes()).ok().map(Option::<&u8>::copied)
+        routes.find(authority, path.as_bytes()).map(Option::<&u8>::copied)
     }
 
     #[test]
@@ -90,20 +91,20 @@ mod tests {
         let paths = "/avatar //avatar /a/../avatar /%61vatar /AVATAR /a/..;x/avatar /./avatar?a=/docs/ /a%2F..%2Favatar \
             /avatar/../other /\\avatar /;a/avatar";
         for path in paths.split(' ') {
-            assert_eq!(find("b.example", path), Some(Some(0)), "{path}");
+            assert_eq!(find("b.example", path), Ok(Some(0)), "{path}");
         }
-        assert_eq!(find("b.example", "/docs;v=1/a"), Some(Some(2)));
-        assert_eq!(find("b.example", "/other?/avatar"), Some(None));
+        assert_eq!(find("b.example", "/docs;v=1/a"), Ok(Some(2)));
+        assert_eq!(find("b.example", "/other?/avatar"), Ok(None));
     }
 
     #[test]
     fn the_longest_route_wins_and_then_the_one_with_a_host() {
-        assert_eq!(find("a.EXAMPLE.:8080", "/avatar/1"), Some(Some(3)));
-        assert_eq!(find("a.example", "/avatar/large/1"), Some(Some(1)));
+        assert_eq!(find("a.EXAMPLE.:8080", "/avatar/1"), Ok(Some(3)));
+        assert_eq!(find("a.example", "/avatar/large/1"), Ok(Some(1)));
     }
 
     #[test]
     fn readings_that_choose_different_routes_are_ambiguous() {
-        assert_eq!(find("b.example", "/docs/../avatar"), None);
+        assert_eq!(find("b.example", "/docs/../avatar"), Err(Ambiguous));
     }
 }

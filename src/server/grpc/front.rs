@@ -1,0 +1,50 @@
+//! Takes a gRPC call to its service.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures_util::StreamExt;
+use http::{HeaderMap, Request, Response};
+use http_body::Frame;
+use http_body_util::{BodyStream, StreamBody};
+use tonic::Status;
+use tonic::body::Body;
+
+use super::routes::Routes;
+use crate::server::call::{metered, send_reply};
+use crate::server::connection::Connection;
+use crate::server::desk::{Desk, Ticket};
+
+pub async fn answer(
+    desk: &Desk,
+    routes: &Routes,
+    ticket: &Ticket,
+    request: Request<Body>,
+    connection: &Arc<Connection>,
+) -> Result<Response<Body>, Status> {
+    let service = ticket.method.service;
+    if !service.is_own() {
+        return Ok(routes.call(service, request).await?.map(|body| until_closing(body, connection)));
+    }
+    let call = desk.admit(ticket, connection)?;
+    let (head, body) = routes.call(service, metered(request, &call, ticket.method)?).await?.into_parts();
+    Ok(Response::from_parts(head, send_reply(body, call).await?))
+}
+
+/// Ends a stream that has no end of its own, such as a health Watch, when its connection closes.
+fn until_closing(body: Body, connection: &Connection) -> Body {
+    if http_body::Body::is_end_stream(&body) {
+        return body;
+    }
+    let closing = connection.closing.clone();
+    // A call that only raced with the GOAWAY still gets its answer.
+    let closed = async move {
+        closing.cancelled().await;
+        tokio::time::sleep(Duration::from_millis(100)).await;
+    };
+    let mut trailers = HeaderMap::new();
+    let status = Status::unavailable("the connection is closing").add_header(&mut trailers);
+    // hyper stops at the first trailers, so these are sent only if the stream was cut.
+    let end = futures_util::stream::iter([status.map(|()| Frame::trailers(trailers))]);
+    Body::new(StreamBody::new(BodyStream::new(body).take_until(closed).chain(end)))
+}

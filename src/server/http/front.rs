@@ -1,0 +1,92 @@
+//! The routes.
+
+use std::sync::Arc;
+
+use http::{HeaderValue, Method, Request, Response, StatusCode, header};
+use tonic::Status;
+use tonic::body::Body;
+
+use super::connect::{self, Codec};
+use super::{page, reply, request_body, streaming, upload};
+use crate::server::call::send_reply;
+use crate::server::connection::Connection;
+use crate::server::desk::Desk;
+use crate::server::engine::Engine;
+use crate::server::grpc::{self, Routes};
+use crate::server::methods::{self, Service, Shape};
+
+pub struct Front<'a> {
+    pub desk: &'a Desk,
+    pub engine: &'a Engine,
+    pub routes: &'a Routes,
+    pub connection: &'a Arc<Connection>,
+}
+
+#[derive(Clone, Copy)]
+enum Route {
+    File,
+    Form,
+    Unary(Codec),
+    Streaming,
+}
+
+impl Front<'_> {
+    pub async fn answer(self, request: Request<Body>) -> Response<Body> {
+        let request = request_body::guard(request);
+        let path = request.uri().path();
+        if let Some(response) = page::get(path, self.engine) {
+            let is_read = matches!(*request.method(), Method::GET | Method::HEAD);
+            return if is_read { response } else { reply::wrong_method("GET, HEAD") };
+        }
+        // An upload is counted and traced as the gRPC call that does the same.
+        let (route, path) = match (path, methods::Method::find(path)) {
+            ("/v1/sniff", _) => (Some(Route::File), "/mimewise.v1.MimeService/SniffStream"),
+            ("/v1/sniff-form", _) => (Some(Route::Form), "/mimewise.v1.DocumentService/SniffMultipart"),
+            (_, Some((_, method))) => (connect_route(method, request.headers().get(header::CONTENT_TYPE)), path),
+            (_, None) => return reply::error(&Status::not_found("no such route; try POST /v1/sniff, or GET /")),
+        };
+        if request.method() != Method::POST {
+            return reply::wrong_method("POST");
+        }
+        let Some(route) = route else {
+            let cause =
+                "a unary call takes application/json or application/proto, and others application/connect+proto";
+            return reply::error_with(StatusCode::UNSUPPORTED_MEDIA_TYPE, &Status::unimplemented(cause));
+        };
+        let ticket = self.desk.ticket(path, request.headers());
+        let work = async {
+            if let Route::Streaming = route {
+                return grpc::answer(self.desk, self.routes, &ticket, streaming::request(request), self.connection)
+                    .await;
+            }
+            let call = self.desk.admit(&ticket, self.connection)?;
+            let response = match route {
+                Route::Unary(codec) => {
+                    connect::call(self.engine, self.routes, &call, ticket.method, codec, request).await
+                }
+                Route::Form => upload::form(self.engine, &call, ticket.method, request).await,
+                _ => upload::file(self.engine, &call, ticket.method, request).await,
+            };
+            let (head, body) = response?.into_parts();
+            Ok(Response::from_parts(head, send_reply(body, call).await?))
+        };
+        let outcome = self.desk.oversee(&ticket, work).await;
+        ticket.stamp(match route {
+            Route::Streaming => streaming::response(outcome),
+            _ => outcome.unwrap_or_else(|status| reply::error(&status)),
+        })
+    }
+}
+
+fn connect_route(method: &methods::Method, content_type: Option<&HeaderValue>) -> Option<Route> {
+    let mime = mimewise::MimeType::parse(content_type?.to_str().ok()?)?;
+    let is_own_unary = method.shape == Shape::Unary && method.service.is_own();
+    match mime.essence() {
+        "application/json" if is_own_unary => Some(Route::Unary(Codec::Json)),
+        "application/proto" if is_own_unary => Some(Route::Unary(Codec::Proto)),
+        "application/connect+proto" if method.shape != Shape::Unary && method.service != Service::Envoy => {
+            Some(Route::Streaming)
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,38 @@
+//! The page at `/`. It is part of the binary, and loads nothing from elsewhere.
+
+use http::{HeaderValue, Response, header};
+use serde_json::json;
+use tonic::body::Body;
+
+use super::reply;
+use crate::server::engine::Engine;
+
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
+    base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
+
+const SCRIPT: &str = "text/javascript; charset=utf-8";
+
+const FILES: [(&str, &str, &str); 7] = [
+    ("/", "text/html; charset=utf-8", include_str!("index.html")),
+    ("/page/style.css", "text/css; charset=utf-8", include_str!("style.css")),
+    ("/page/icon.svg", "image/svg+xml", include_str!("icon.svg")),
+    ("/page/main.js", SCRIPT, include_str!("main.js")),
+    ("/page/answers.js", SCRIPT, include_str!("answers.js")),
+    ("/page/examples.js", SCRIPT, include_str!("examples.js")),
+    ("/page/request.js", SCRIPT, include_str!("request.js")),
+];
+
+/// What a `GET` of this path gives, if it is the page's.
+pub(super) fn get(path: &str, engine: &Engine) -> Option<Response<Body>> {
+    let mut response = if path == "/v1/policies" {
+        reply::json(&json!({ "policies": engine.policies.borrow().names().collect::<Vec<_>>() }))
+    } else {
+        let &(_, content_type, content) = FILES.iter().find(|(own, ..)| *own == path)?;
+        reply::whole(content_type, content)
+    };
+    response.headers_mut().extend([
+        (header::CONTENT_SECURITY_POLICY, HeaderValue::from_static(POLICY)),
+        (header::CACHE_CONTROL, HeaderValue::from_static("no-cache")),
+    ]);
+    Some(response)
+}
