@@ -1,4 +1,4 @@
-//! Tells what content really is, whether its label is true, what Chromium and Firefox will do with
+//! Tells what content really is, whether its label is true, what browsers will do with
 //! it, and how to serve it safely.
 //!
 //! ```
@@ -58,7 +58,9 @@ pub use document::{
     DecodedText, DocumentError, HtmlOptions, HtmlScan, Links, Multipart, Normalization, PageScript, Part, Segment,
     TypedReference, decode_data_url, decode_text, find_links, scan_html,
 };
-pub use mime::{Codec, CodecKind, Declared, Group, Inspection, InvalidParameter, Media, MimeType, Registration};
+pub use mime::{
+    Codec, CodecKind, Declared, Group, Inspection, InvalidEssence, InvalidParameter, Media, MimeType, Registration,
+};
 pub use policy::{Member, MemberRules, Refusal, RefusalCode};
 pub use read::{Integrity, Properties};
 pub use report::{Capped, Diagnostic, Severity};

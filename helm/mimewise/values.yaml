@@ -151,6 +151,24 @@ grafanaDashboard:
     grafana_dashboard: "1"
   annotations: {}
 
+# An Indexed Job that runs `mimewise audit`, each pod on its own shard. It needs Kubernetes 1.29 or later.
+# Its pods log one line of JSON for each object. A change to these values or to the image runs it again.
+audit:
+  # Such as s3://bucket/prefix. Naming one turns the Job on.
+  location: ""
+  shards: 4
+  # How many pods run at once. 0 means all.
+  parallelism: 0
+  # Further flags, such as --policy=avatar, --endpoint=URL or --fix.
+  args: []
+  # A Secret with AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and AWS_REGION.
+  secretName: ""
+  # Or a ServiceAccount that has a role.
+  serviceAccountName: ""
+  resources:
+    requests: {cpu: 500m, memory: 256Mi}
+    limits: {memory: 1Gi}
+
 # The `helm test` pod. It sends one harmless mismatch: a GIF labelled image/png.
 test:
   # The name to call, which with TLS must be in the certificate. Empty means <name>.<namespace>.svc.

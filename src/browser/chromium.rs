@@ -1,7 +1,7 @@
 //! Chromium.
 
 use super::prediction::{Browser::Chromium, Outcome, Prediction};
-use super::viewers::{IMAGES, MEDIA, is_downloaded_text};
+use super::viewers::{self, BINARY, is_downloaded_text};
 use crate::bytes::{Bytes, has_binary_data};
 use crate::mime::syntax::{TAB_OR_SPACE, collect, is_token};
 use crate::mime::{Declared, Group, is_javascript_essence, split_list};
@@ -17,7 +17,7 @@ pub(super) fn navigate(declared: &Declared, head: &[u8]) -> Prediction {
     let supplied = essence(declared);
     let sniffed = if declared.nosniff() { supplied.is_empty().then_some("text/plain") } else { sniff(&supplied, head) };
     match sniffed {
-        Some(feed @ (RSS | ATOM)) => Prediction::document(Chromium, Outcome::Xml, feed),
+        Some(feed @ (RSS | ATOM)) => Prediction::new(Chromium, Outcome::Xml, feed),
         _ => view(sniffed.map_or(supplied, str::to_owned)),
     }
 }
@@ -44,7 +44,6 @@ fn disposition(header: &str) -> Option<Outcome> {
     (is_token(type_) && !type_.eq_ignore_ascii_case("inline")).then_some(Outcome::Download)
 }
 
-const BINARY: &str = "application/octet-stream";
 const RSS: &str = "application/rss+xml";
 const ATOM: &str = "application/atom+xml";
 
@@ -104,27 +103,24 @@ fn feed(head: &[u8]) -> Option<&'static str> {
 
 fn view(essence: String) -> Prediction {
     let outcome = match essence.as_str() {
-        "text/html" | "text/xsl" | "application/x-google-chrome-pdf" => Outcome::Html,
-        "text/xml" | "application/xml" | "application/xhtml+xml" | "image/svg+xml" => Outcome::Xml,
-        "application/pdf" | "text/pdf" => return Prediction::document(Chromium, Outcome::Pdf, "application/pdf"),
-        "application/signed-exchange" | "application/x-x509-user-cert" => {
-            return Prediction::without_document(Chromium, Outcome::Other);
-        }
-        RSS | ATOM => return Prediction::document(Chromium, Outcome::Text, "text/plain"),
+        "text/xsl" | "application/x-google-chrome-pdf" => Outcome::Html,
+        "text/pdf" => return Prediction::new(Chromium, Outcome::Pdf, "application/pdf"),
+        "application/signed-exchange" | "application/x-x509-user-cert" => Outcome::Other,
+        RSS | ATOM => return Prediction::new(Chromium, Outcome::Text, "text/plain"),
         "image/jxl" | "image/x-xbitmap" | "multipart/x-mixed-replace" => Outcome::Image,
         "audio/wav" | "audio/x-mp3" | "audio/x-wav" | "video/3gpp" | "video/ogg" => Outcome::Media,
         "application/vnd.apple.mpegurl" | "application/x-mpegurl" | "audio/mpegurl" | "audio/x-mpegurl" => {
             Outcome::Media
         }
-        image if IMAGES.contains(&image) => Outcome::Image,
-        media if MEDIA.contains(&media) => Outcome::Media,
-        text if text.starts_with("text/") && !is_downloaded_text(text) => Outcome::Text,
-        code if is_javascript_essence(code) => Outcome::Text,
         json if json.starts_with("application/") && Group::Json.contains(json) => Outcome::Text,
-        _ => return Prediction::without_document(Chromium, Outcome::Download),
+        other => viewers::outcome(other, is_downloaded_text),
     };
     // The renderer loses a type that is not ASCII, and falls back on its default.
-    if essence.is_ascii() { Prediction::document(Chromium, outcome, essence) } else { view("text/html".into()) }
+    if essence.is_ascii() || outcome == Outcome::Download {
+        Prediction::new(Chromium, outcome, essence)
+    } else {
+        view("text/html".into())
+    }
 }
 
 /// A JavaScript type is trimmed of Unicode's spaces, and a keyword is not trimmed at all.

@@ -4,23 +4,17 @@ use std::borrow::Cow;
 
 use super::multipart::{self, Part, header_bytes};
 use super::prediction::{Browser::Firefox, Outcome, Prediction};
-use super::viewers::{IMAGES, MEDIA, is_downloaded_text};
-use crate::bytes::{BLOCK, Bytes, has_binary_data};
+use super::viewers::{self, BINARY, UNKNOWN, is_downloaded_text};
+use crate::bytes::{Bytes, has_binary_data};
 use crate::mime::syntax::{TAB_OR_SPACE, collect};
-use crate::mime::{Declared, is_javascript_essence, split_list};
+use crate::mime::{Declared, split_list};
 use crate::script::{ScriptElement, ScriptKind};
 use crate::sniff::media;
 use crate::sniff::patterns::{self, HTML_TAGS};
 
 pub(super) const VERSION: &str = "153";
 
-/// Firefox's own name for a missing type.
-pub(super) const UNKNOWN: &str = "application/x-unknown-content-type";
-const BINARY: &str = "application/octet-stream";
 const SNIFFED_LEN: usize = 512;
-
-/// How many parts of a stream are looked at.
-const MAX_PARTS: usize = 32;
 
 pub(super) fn navigate(declared: &Declared, head: &[u8]) -> Prediction {
     if declared.content_disposition.as_deref().is_some_and(is_attachment) {
@@ -148,28 +142,17 @@ fn text_or_binary(head: &[u8]) -> &'static str {
 
 fn view(essence: &str) -> Prediction {
     let outcome = match essence {
-        "text/html" => Outcome::Html,
-        "text/xml"
-        | "application/xml"
-        | "application/xhtml+xml"
-        | "application/vnd.wap.xhtml+xml"
-        | "application/mathml+xml"
-        | "application/rdf+xml"
-        | "image/svg+xml" => Outcome::Xml,
+        "application/vnd.wap.xhtml+xml" | "application/mathml+xml" | "application/rdf+xml" => Outcome::Xml,
         "application/pdf" => return Prediction::without_document(Firefox, Outcome::Pdf),
         "application/http-index-format" | "application/x-view-source" => return view("text/plain"),
         "application/vnd.mozilla.json.view" => return view("application/json"),
-        "application/x-xpinstall" => return Prediction::without_document(Firefox, Outcome::Other),
+        "application/x-xpinstall" => Outcome::Other,
         "image/icon" | "image/x-ms-bmp" => Outcome::Image,
         "application/x-flac" | "audio/aacp" | "audio/x-aac" | "audio/x-flac" | "video/quicktime" => Outcome::Media,
-        image if IMAGES.contains(&image) => Outcome::Image,
-        media if MEDIA.contains(&media) => Outcome::Media,
-        "application/json" => Outcome::Text,
-        text if text.starts_with("text/") && text != "text/xsl" && !is_downloaded_text(text) => Outcome::Text,
-        code if is_javascript_essence(code) => Outcome::Text,
-        _ => return Prediction::without_document(Firefox, Outcome::Download),
+        "text/xsl" => Outcome::Download,
+        other => viewers::outcome(other, is_downloaded_text),
     };
-    Prediction::document(Firefox, outcome, as_utf8(essence).into_owned())
+    Prediction::new(Firefox, outcome, as_utf8(essence).into_owned())
 }
 
 /// The bytes of a header value, read as UTF-8.
@@ -182,24 +165,20 @@ fn as_utf8(value: &str) -> Cow<'_, str> {
 
 /// Each part replaces the one before, unless the stream as a whole was `sniffed` as media.
 fn view_stream(declared: &Declared, head: &[u8], sniffed: Option<&str>) -> Prediction {
-    let nothing = Prediction::without_document(Firefox, Outcome::Other);
-    let Some(mut parts) = multipart::parts(&declared.combined_content_type(), head) else {
-        return sniffed.map_or(nothing, view);
+    let content_type = declared.combined_content_type();
+    let Some(boundary) = boundary(&content_type) else {
+        return sniffed.map_or(Prediction::without_document(Firefox, Outcome::Other), view);
     };
-    // A scan of the stream cannot vouch for a document that follows other markup, or is out of sight.
-    let first_markup = memchr::memchr(b'<', head).unwrap_or(head.len());
-    let (mut last, mut can_run_script, mut has_later_documents) = (nothing, false, head.len() >= BLOCK);
-    for part in parts.by_ref().take(MAX_PARTS) {
-        last = view_part(&part);
-        has_later_documents |= can_run_script || (last.can_run_script && first_markup + part.body.len() < head.len());
-        can_run_script |= last.can_run_script;
-    }
-    has_later_documents |= parts.next().is_some();
-    Prediction {
-        can_run_script: can_run_script || has_later_documents,
-        has_later_documents,
-        ..sniffed.map_or(last, view)
-    }
+    let stream = multipart::view(Firefox, boundary, head, view_part);
+    let Prediction { can_run_script, has_later_documents, .. } = stream;
+    Prediction { can_run_script, has_later_documents, ..sniffed.map_or(stream, view) }
+}
+
+/// It must be the first parameter, named in lower case.
+fn boundary(content_type: &str) -> Option<&str> {
+    let parameter = content_type.split(';').nth(1)?;
+    let value = parameter.trim_ascii_start().strip_prefix("boundary")?.trim_ascii_start().strip_prefix('=')?;
+    Some(value.trim_ascii().trim_matches([' ', '"'])).filter(|value| !value.is_empty())
 }
 
 /// A part is shown as its own headers say.

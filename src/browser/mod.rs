@@ -1,13 +1,15 @@
-//! What Chromium and Firefox really do, where the standards say something else or nothing.
+//! What Chromium, Firefox and `WebKit` really do, where the standards say something else or nothing.
 //!
 //! Each model describes one version, loading a same-origin response in a frame from a URL with no
 //! file extension. `docs/browsers.md` has the method and its limits.
 
 mod chromium;
 mod firefox;
+mod libsoup;
 mod models;
 mod multipart;
 mod prediction;
 mod viewers;
+mod webkit;
 
 pub use prediction::{Browser, Outcome, Prediction};

@@ -1,12 +1,12 @@
 //! Puts each question to the model of the browser that is asked about.
 
 use super::prediction::{Browser, Prediction};
-use super::{chromium, firefox};
+use super::{chromium, firefox, viewers, webkit};
 use crate::mime::{Declared, MimeType};
 use crate::script::{Destination, Expectation, ScriptElement, ScriptKind};
 
 impl Browser {
-    pub(crate) const ALL: [Self; 2] = [Self::Chromium, Self::Firefox];
+    pub(crate) const ALL: [Self; 3] = [Self::Chromium, Self::Firefox, Self::WebKit];
 
     /// The major version that the model describes.
     #[must_use]
@@ -14,6 +14,7 @@ impl Browser {
         match self {
             Self::Chromium => chromium::VERSION,
             Self::Firefox => firefox::VERSION,
+            Self::WebKit => webkit::VERSION,
         }
     }
 
@@ -21,6 +22,7 @@ impl Browser {
         match self {
             Self::Chromium => chromium::navigate(declared, head),
             Self::Firefox => firefox::navigate(declared, head),
+            Self::WebKit => webkit::navigate(declared, head),
         }
     }
 
@@ -28,6 +30,7 @@ impl Browser {
         match self {
             Self::Chromium => chromium::script_kind(element),
             Self::Firefox => firefox::script_kind(element),
+            Self::WebKit => webkit::script_kind(element),
         }
     }
 
@@ -37,9 +40,10 @@ impl Browser {
             Self::Chromium if destination == Destination::Worker => (chromium::essence(response), Expectation::Lenient),
             Self::Chromium => (chromium::essence(response), destination.expectation(kind)),
             Self::Firefox => (firefox::essence(response), destination.expectation(kind)),
+            Self::WebKit => return webkit::loads(response, destination, kind),
         };
-        // Both take this name for no type at all, and both match the CSV type by its prefix.
-        let essence = if essence == firefox::UNKNOWN { "" } else { &essence };
+        // The other two both take this name for no type at all, and both match the CSV type by its prefix.
+        let essence = if essence == viewers::UNKNOWN { "" } else { &essence };
         let blocked = match expectation {
             Expectation::Lenient => essence.starts_with("text/csv"),
             Expectation::Json => MimeType::parse(essence).is_none(),

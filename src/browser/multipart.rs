@@ -1,23 +1,35 @@
-//! How Firefox reads `multipart/x-mixed-replace`: each part is a document that replaces the last.
+//! `multipart/x-mixed-replace`, as Firefox and `WebKit` read it: each part is a document that replaces the last.
 
 use std::borrow::Cow;
 
-use crate::bytes::Bytes;
+use super::prediction::{Browser, Outcome, Prediction};
+use crate::bytes::{BLOCK, Bytes};
 
-/// The parts that start in `head`. `None` if the header names no boundary.
-///
-/// The dashes before a boundary are optional, and so it may find a part too many, but never too few.
-pub(super) fn parts<'a>(content_type: &str, head: &'a [u8]) -> Option<impl Iterator<Item = Part<'a>> + use<'a>> {
-    let boundary = header_bytes(boundary(content_type)?);
-    let ends = memchr::memchr2_iter(b'\r', b'\n', head).filter(move |&at| head.upto(at).ends_with(&boundary));
-    Some(ends.map(|at| Part::parse(head.after(at))))
-}
+/// How many parts of a stream are looked at.
+const MAX_PARTS: usize = 32;
 
-/// It must be the first parameter, named in lower case.
-fn boundary(content_type: &str) -> Option<&str> {
-    let parameter = content_type.split(';').nth(1)?;
-    let value = parameter.trim_ascii_start().strip_prefix("boundary")?.trim_ascii_start().strip_prefix('=')?;
-    Some(value.trim_ascii().trim_matches([' ', '"'])).filter(|value| !value.is_empty())
+/// What is shown of the last part that starts in `head`, and whether any part can run script.
+pub(super) fn view(
+    browser: Browser,
+    boundary: &str,
+    head: &[u8],
+    view_part: fn(&Part<'_>) -> Prediction,
+) -> Prediction {
+    // The dashes before a boundary are optional, and so it may find a part too many, but never too few.
+    let boundary = header_bytes(boundary);
+    let ends = memchr::memchr2_iter(b'\r', b'\n', head).filter(|&at| head.upto(at).ends_with(&boundary));
+    let mut parts = ends.map(|at| Part::parse(head.after(at)));
+    // A scan of the stream cannot vouch for a document that follows other markup, or is out of sight.
+    let first_markup = memchr::memchr(b'<', head).unwrap_or(head.len());
+    let mut last = Prediction::without_document(browser, Outcome::Other);
+    let (mut can_run_script, mut has_later_documents) = (false, head.len() >= BLOCK);
+    for part in parts.by_ref().take(MAX_PARTS) {
+        last = view_part(&part);
+        has_later_documents |= can_run_script || (last.can_run_script && first_markup + part.body.len() < head.len());
+        can_run_script |= last.can_run_script;
+    }
+    has_later_documents |= parts.next().is_some();
+    Prediction { can_run_script: can_run_script || has_later_documents, has_later_documents, ..last }
 }
 
 /// One part, with the last value of each header.

@@ -10,6 +10,8 @@ pub enum Browser {
     Chromium,
     /// Firefox.
     Firefox,
+    /// `WebKit`, as `WebKitGTK` builds it. Safari sniffs with another library, and may differ.
+    WebKit,
 }
 
 /// What a browser makes of a response that it navigates to.
@@ -51,7 +53,11 @@ pub struct Prediction {
 }
 
 impl Prediction {
-    pub(super) fn document(browser: Browser, outcome: Outcome, content_type: impl Into<Cow<'static, str>>) -> Self {
+    /// A download and an error page are no documents, and so have no type.
+    pub(super) fn new(browser: Browser, outcome: Outcome, content_type: impl Into<Cow<'static, str>>) -> Self {
+        if matches!(outcome, Outcome::Download | Outcome::Other) {
+            return Self::without_document(browser, outcome);
+        }
         let can_run_script = matches!(outcome, Outcome::Html | Outcome::Xml);
         Self { browser, outcome, content_type: Some(content_type.into()), can_run_script, has_later_documents: false }
     }

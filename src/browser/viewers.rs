@@ -1,7 +1,27 @@
-//! The types that both browsers treat alike.
+//! How browsers show a type, unless one of them departs from that.
 
-/// The types that both browsers show as a picture.
-pub(super) const IMAGES: &[&str] = &[
+use super::prediction::Outcome;
+use crate::mime::is_javascript_essence;
+
+pub(super) const BINARY: &str = "application/octet-stream";
+/// Firefox's name for a missing type, which the others know too.
+pub(super) const UNKNOWN: &str = "application/x-unknown-content-type";
+
+/// `is_downloaded` tells the `text/` types that are not shown.
+pub(super) fn outcome(essence: &str, is_downloaded: fn(&str) -> bool) -> Outcome {
+    match essence {
+        "text/html" => Outcome::Html,
+        "text/xml" | "application/xml" | "application/xhtml+xml" | "image/svg+xml" => Outcome::Xml,
+        "application/pdf" => Outcome::Pdf,
+        image if IMAGES.contains(&image) => Outcome::Image,
+        media if MEDIA.contains(&media) => Outcome::Media,
+        text if text.starts_with("text/") && !is_downloaded(text) => Outcome::Text,
+        code if code == "application/json" || is_javascript_essence(code) => Outcome::Text,
+        _ => Outcome::Download,
+    }
+}
+
+const IMAGES: &[&str] = &[
     "image/apng",
     "image/avif",
     "image/bmp",
@@ -16,8 +36,7 @@ pub(super) const IMAGES: &[&str] = &[
     "image/x-png",
 ];
 
-/// The types that both browsers open a player for.
-pub(super) const MEDIA: &[&str] = &[
+const MEDIA: &[&str] = &[
     "application/ogg",
     "audio/aac",
     "audio/flac",
@@ -36,32 +55,20 @@ pub(super) const MEDIA: &[&str] = &[
     "video/x-matroska",
 ];
 
-/// The `text/` subtypes that both browsers download instead of showing.
+/// Calendars, contacts and the like, which no browser shows.
+pub(super) fn is_unshown_text(essence: &str) -> bool {
+    const SUBTYPES: &str =
+        "calendar directory ldif qif rtf vcalendar vcard x-calendar x-csv x-qif x-vcalendar x-vcard x-vcf";
+    has_subtype(essence, SUBTYPES)
+}
+
+/// Those, and the tables and queries that Chromium and Firefox download as well.
 pub(super) fn is_downloaded_text(essence: &str) -> bool {
-    const SUBTYPES: &[&str] = &[
-        "calendar",
-        "comma-separated-values",
-        "csv",
-        "directory",
-        "ldif",
-        "ofx",
-        "qif",
-        "rtf",
-        "tab-separated-values",
-        "tsv",
-        "vcalendar",
-        "vcard",
-        "vnd.sun.j2me.app-descriptor",
-        "x-calendar",
-        "x-csv",
-        "x-ms-contact",
-        "x-ms-iqy",
-        "x-ms-odc",
-        "x-ms-rqy",
-        "x-qif",
-        "x-vcalendar",
-        "x-vcard",
-        "x-vcf",
-    ];
-    essence.strip_prefix("text/").is_some_and(|subtype| SUBTYPES.contains(&subtype))
+    const SUBTYPES: &str = "comma-separated-values csv ofx tab-separated-values tsv vnd.sun.j2me.app-descriptor \
+        x-ms-contact x-ms-iqy x-ms-odc x-ms-rqy";
+    is_unshown_text(essence) || has_subtype(essence, SUBTYPES)
+}
+
+fn has_subtype(essence: &str, subtypes: &str) -> bool {
+    essence.strip_prefix("text/").is_some_and(|own| own != "plain" && subtypes.split(' ').any(|subtype| subtype == own))
 }

@@ -5,19 +5,23 @@ use std::time::Duration;
 
 use anyhow::Context;
 use mimewise::Catalog;
+use tonic::Status;
 use tonic::body::Body;
-use tonic::codegen::StdError;
 use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity};
 use tower::ServiceExt;
 use tower::util::BoxCloneService;
 
+use super::deadline;
+use super::failure::explain;
+use super::input::read;
 use crate::proto::document_service_client::DocumentServiceClient;
 use crate::proto::mime_service_client::MimeServiceClient;
 use crate::server;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
-pub type Transport = BoxCloneService<http::Request<Body>, http::Response<Body>, StdError>;
+pub type Client = MimeServiceClient<Transport>;
+pub type Transport = BoxCloneService<http::Request<Body>, http::Response<Body>, Status>;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Server")]
@@ -25,6 +29,11 @@ pub struct Backend {
     /// Call this server: HOST:PORT, an http or https URL, or unix:PATH
     #[arg(long, env = "MIMEWISE_SERVER", value_name = "URL")]
     server: Option<String>,
+
+    /// Give up on a server that neither reads nor answers for this long
+    #[arg(long, env = "MIMEWISE_SERVER_TIMEOUT", default_value = "30s", value_name = "DURATION")]
+    #[arg(value_parser = server::timeout)]
+    pub server_timeout: Duration,
 
     /// Without --server, a TOML file of private formats to recognize as well
     #[arg(long, value_name = "FILE", conflicts_with = "server")]
@@ -64,10 +73,15 @@ impl Backend {
 
     async fn transport(&self) -> anyhow::Result<Transport> {
         Ok(match &self.server {
-            Some(server) => Transport::new(connect(server, &self.tls).await?.map_err(StdError::from)),
+            Some(server) => {
+                let limit = self.server_timeout;
+                let connected = tokio::time::timeout(limit.min(CONNECT_TIMEOUT), connect(server, &self.tls)).await;
+                let channel = connected.ok().with_context(|| format!("cannot connect to {server}: timed out"))??;
+                Transport::new(tower::service_fn(move |request| deadline::call(channel.clone(), request, limit)))
+            }
             None => Transport::new(
                 server::in_process(catalog(self.formats.as_deref())?, self.policies.as_deref())?
-                    .map_err(StdError::from),
+                    .map_err(|never| match never {}),
             ),
         })
     }
@@ -91,10 +105,7 @@ pub async fn connect(server: &str, tls: &Tls) -> anyhow::Result<Channel> {
     if is_tls {
         endpoint = endpoint.tls_config(tls.config()?).context("cannot use the TLS files")?;
     }
-    endpoint
-        .connect()
-        .await
-        .map_err(|error| anyhow::anyhow!("cannot connect to {server}: {}", anyhow::Error::new(error).root_cause()))
+    endpoint.connect().await.map_err(|error| anyhow::anyhow!("cannot connect to {server}: {}", explain(error)))
 }
 
 impl Tls {
@@ -108,16 +119,4 @@ impl Tls {
             _ => config,
         })
     }
-}
-
-pub fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
-    std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))
-}
-
-/// A call's reply, or its status as a line for a person.
-pub fn reply<T>(response: Result<tonic::Response<T>, tonic::Status>) -> anyhow::Result<T> {
-    response.map(tonic::Response::into_inner).map_err(|status| match std::error::Error::source(&status) {
-        Some(_) => anyhow::anyhow!("the call failed: {}", anyhow::Error::new(status).root_cause()),
-        None => anyhow::anyhow!("{} ({:?})", status.message(), status.code()),
-    })
 }

@@ -2,20 +2,24 @@
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use tokio::runtime::Builder;
 
 use super::exit::Exit;
 use super::output::fail;
-use super::{data_url, decode, formats, health, html, links, multipart, parse, script, serve, sniff};
+use super::{
+    audit, completions, data_url, decode, formats, health, html, links, multipart, parse, script, serve, sniff,
+};
 
 #[derive(Parser)]
 #[command(version, about, after_help = "Exit status: 0 for success, 1 for a failed check, 2 for a usage or I/O error.")]
 enum Command {
-    /// Run the gRPC server
+    /// Run the server
     Serve(serve::Args),
     /// Classify files, directories, URLs or standard input
     Sniff(Box<sniff::Args>),
+    /// Classify the objects in an S3 bucket, and repair their labels
+    Audit(Box<audit::Args>),
     /// Parse a MIME type, and say what is wrong with it
     Parse(parse::Args),
     /// Say what a script is and whether it runs
@@ -34,6 +38,8 @@ enum Command {
     DataUrl(data_url::Args),
     /// Classify each part of a multipart/form-data body
     Multipart(multipart::Args),
+    /// Print a script that completes commands and flags in a shell
+    Completions(completions::Args),
 }
 
 pub fn run() -> ExitCode {
@@ -43,7 +49,7 @@ pub fn run() -> ExitCode {
             if error.use_stderr()
                 && error.kind() != clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand =>
         {
-            fail(&anyhow::Error::msg(first_paragraph(&error.to_string())))
+            fail(&anyhow::Error::msg(one_line(&error.to_string())))
         }
         Err(help) => help.exit(),
     };
@@ -53,13 +59,15 @@ pub fn run() -> ExitCode {
 fn execute(command: Command) -> anyhow::Result<Exit> {
     // It fails only if a provider is installed already.
     let _ = crate::server::crypto().install_default();
-    let mut runtime =
-        if matches!(command, Command::Serve(_)) { Builder::new_multi_thread() } else { Builder::new_current_thread() };
+    let uses_all_cores = matches!(command, Command::Serve(_) | Command::Sniff(_) | Command::Audit(_));
+    let mut runtime = if uses_all_cores { Builder::new_multi_thread() } else { Builder::new_current_thread() };
     let runtime = runtime.enable_all().build()?;
     let exit = runtime.block_on(async {
         match command {
             Command::Serve(args) => serve::run(args).await,
             Command::Sniff(args) => sniff::run(*args).await,
+            Command::Audit(args) => audit::run(*args).await,
+            Command::Completions(args) => completions::run(args, Command::command()),
             Command::Parse(args) => parse::run(args).await,
             Command::Script(args) => script::run(args).await,
             Command::Formats(args) => formats::run(args).await,
@@ -76,8 +84,10 @@ fn execute(command: Command) -> anyhow::Result<Exit> {
     exit
 }
 
-/// A usage error on one line, without the usage that follows it.
-fn first_paragraph(message: &str) -> String {
-    let lines = message.trim_start_matches("error: ").lines().map(str::trim).take_while(|line| !line.is_empty());
-    lines.collect::<Vec<_>>().join(" ")
+/// A usage error with its suggestions, and without the usage that follows them.
+fn one_line(message: &str) -> String {
+    let mut lines = message.trim_start_matches("error: ").lines().map(str::trim);
+    let cause = lines.by_ref().take_while(|line| !line.is_empty()).collect::<Vec<_>>().join(" ");
+    let tips = lines.filter_map(|line| line.strip_prefix("tip: ")).filter(|tip| tip.contains("similar"));
+    [cause.as_str()].into_iter().chain(tips).collect::<Vec<_>>().join("; ")
 }

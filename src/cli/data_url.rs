@@ -1,7 +1,8 @@
 //! `mimewise data-url`
 
-use super::backend::{Backend, reply};
+use super::backend::Backend;
 use super::exit::Exit;
+use super::failure::reply;
 use super::input;
 use super::options::SniffOptions;
 use super::output::Output;

@@ -3,8 +3,9 @@
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
-use super::backend::{Backend, reply};
+use super::backend::Backend;
 use super::exit::Exit;
+use super::failure::reply;
 use super::input;
 use super::options::wire_enum;
 use super::output::{Output, print, printable};

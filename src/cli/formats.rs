@@ -1,7 +1,8 @@
 //! `mimewise formats`
 
-use super::backend::{Backend, reply};
+use super::backend::Backend;
 use super::exit::Exit;
+use super::failure::reply;
 use super::output::{Output, print, printable};
 use crate::proto::ListFormatsRequest;
 

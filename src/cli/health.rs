@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use anyhow::Context;
 
-use super::backend::{Tls, connect, reply};
+use super::backend::{Tls, connect};
 use super::exit::Exit;
+use super::failure::reply;
 use super::output;
 use crate::proto::health::HealthCheckRequest;
 use crate::proto::health::health_check_response::ServingStatus;

@@ -12,15 +12,19 @@ use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::io::ReaderStream;
 
-use super::backend::reply;
+use super::failure::reply;
 
-const CHUNK: usize = 64 * 1024;
+pub const CHUNK: usize = 64 * 1024;
 
 pub type Chunks = BoxStream<'static, anyhow::Result<Bytes>>;
 
 /// A file, or for `-`, standard input.
 async fn open(path: &Path) -> std::io::Result<Box<dyn AsyncRead + Send + Unpin>> {
     Ok(if path == "-" { Box::new(tokio::io::stdin()) } else { Box::new(tokio::fs::File::open(path).await?) })
+}
+
+pub fn once(content: impl Into<Bytes>) -> Chunks {
+    futures_util::stream::iter([Ok(content.into())]).boxed()
 }
 
 pub async fn whole(path: &Path) -> anyhow::Result<Bytes> {
@@ -45,12 +49,15 @@ pub async fn chunks(path: &Path) -> anyhow::Result<Chunks> {
 }
 
 /// Streams `first` and then the chunks to `call`. If a chunk cannot be read, the call is cancelled.
-pub async fn upload<Message, Reply>(
+pub async fn upload<Message, Reply, Call>(
     first: Message,
     mut chunks: Chunks,
     wrap: impl Fn(Bytes) -> Message,
-    call: impl AsyncFnOnce(ReceiverStream<Message>) -> Result<tonic::Response<Reply>, tonic::Status>,
-) -> anyhow::Result<Reply> {
+    call: impl FnOnce(ReceiverStream<Message>) -> Call,
+) -> anyhow::Result<Reply>
+where
+    Call: Future<Output = Result<tonic::Response<Reply>, tonic::Status>>,
+{
     let (sender, receiver) = mpsc::channel(2);
     let send = async move {
         // A server that has answered takes no more, and its reply says why.
@@ -66,4 +73,8 @@ pub async fn upload<Message, Reply>(
         response = call(ReceiverStream::new(receiver)) => reply(response),
         Err(failure) = send => Err(failure),
     }
+}
+
+pub fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
+    std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))
 }

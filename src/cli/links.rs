@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::backend::{Backend, reply};
+use super::backend::Backend;
 use super::exit::Exit;
+use super::failure::reply;
 use super::input;
 use super::output::{Output, print, printable};
 use crate::proto::FindLinksRequest;

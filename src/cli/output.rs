@@ -6,7 +6,7 @@ use std::io::{ErrorKind, Write};
 use serde_json::Value;
 
 use super::exit::Exit;
-use crate::proto::{self, short_name, to_json};
+use crate::proto::{self, to_json};
 
 #[derive(Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -81,32 +81,4 @@ fn outline(object: &Value, indent: &str, text: &mut String) -> std::fmt::Result 
         }
     }
     Ok(())
-}
-
-pub fn table_header(subject: &str) -> String {
-    format!("{:<28}  {:<10}  {:<6}  {subject}\n", "DETECTED", "AGREEMENT", "RISK")
-}
-
-/// A row for one file, with the reason under it if something is wrong.
-pub fn table_row(subject: &str, answer: &proto::Classification) -> String {
-    let essence = answer.detected.as_ref().map_or("", |detected| &detected.essence);
-    let verdict = answer.verdict.clone().unwrap_or_default();
-    let agreement = short_name(verdict.agreement().as_str_name(), "AGREEMENT_");
-    let risk = short_name(verdict.risk().as_str_name(), "RISK_");
-    let mut lines = vec![format!("{:<28}  {agreement:<10}  {risk:<6}  {}", printable(essence), printable(subject))];
-    if verdict.risk() != proto::Risk::None || verdict.accepted == Some(false) {
-        lines.push(printable(&verdict.reason));
-    }
-    for (place, refusal) in verdict.refusals.iter().enumerate() {
-        // The reason is the first one's message.
-        lines.extend((place > 0).then(|| printable(&refusal.message)));
-        lines.extend((!refusal.member.is_empty()).then(|| format!("  in {}", printable(&refusal.member))));
-    }
-    if verdict.extension_mismatch {
-        lines.push("The file name's extension belongs to another format.".into());
-    }
-    if !answer.sha256.is_empty() {
-        lines.push(format!("sha256 {}", printable(&answer.sha256)));
-    }
-    lines.join("\n    ") + "\n"
 }

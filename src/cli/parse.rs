@@ -1,7 +1,8 @@
 //! `mimewise parse`
 
-use super::backend::{Backend, reply};
+use super::backend::Backend;
 use super::exit::Exit;
+use super::failure::reply;
 use super::output::Output;
 use crate::proto::{Parameter, ParseMimeTypeRequest};
 
@@ -13,6 +14,14 @@ pub struct Args {
     /// Replace or append a parameter
     #[arg(long, value_name = "NAME=VALUE", value_parser = parameter)]
     set: Vec<Parameter>,
+
+    /// Replace the type, the part before the slash
+    #[arg(long, value_name = "TYPE")]
+    set_type: Option<String>,
+
+    /// Replace the subtype
+    #[arg(long, value_name = "SUBTYPE")]
+    set_subtype: Option<String>,
 
     /// Do not report a missing parameter, such as a multipart type's boundary
     #[arg(long)]
@@ -33,8 +42,10 @@ fn parameter(text: &str) -> Result<Parameter, &'static str> {
     Ok(Parameter { name: name.into(), value: value.into() })
 }
 
-pub async fn run(Args { value, set, skip_required_parameters, check, output, backend }: Args) -> anyhow::Result<Exit> {
-    let request = ParseMimeTypeRequest { value, set_parameters: set, skip_required_parameters };
+pub async fn run(args: Args) -> anyhow::Result<Exit> {
+    let Args { value, set, set_type, set_subtype, skip_required_parameters, check, output, backend } = args;
+    let (set_type, set_subtype) = (set_type.unwrap_or_default(), set_subtype.unwrap_or_default());
+    let request = ParseMimeTypeRequest { value, set_parameters: set, skip_required_parameters, set_type, set_subtype };
     let parsed = reply(backend.mime().await?.parse_mime_type(request).await)?;
     output.print(&parsed)?;
     Ok(if check && !parsed.valid { Exit::CheckFailed } else { Exit::Success })

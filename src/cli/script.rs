@@ -1,7 +1,8 @@
 //! `mimewise script`
 
-use super::backend::{Backend, reply};
+use super::backend::Backend;
 use super::exit::Exit;
+use super::failure::reply;
 use super::options::{Label, wire_enum};
 use super::output::Output;
 use crate::proto::{ClassifyScriptRequest, Declared, Destination, ScriptElement};

@@ -1,42 +1,43 @@
 //! `mimewise sniff`
 
+use std::num::NonZero;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::sync::Arc;
 
 use anyhow::Context;
+use bytes::Bytes;
 use futures_util::{StreamExt, TryStreamExt};
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use serde_json::Value;
+use indicatif::ProgressBar;
 use walkdir::WalkDir;
 
-use super::backend::{Backend, Transport};
+use super::backend::{Backend, Client};
+use super::classify;
 use super::exit::Exit;
 use super::fetch::{self, Fetch};
-use super::input;
+use super::input::{self, CHUNK, Chunks};
 use super::options::{Label, SniffOptions};
-use super::output::{self, Output, fail};
-use crate::proto::mime_service_client::MimeServiceClient;
-use crate::proto::{self, Classification, Risk};
+use super::report::{Line, Report, Style, advance, progress_bar};
+use crate::proto::{Classification, Declared, SniffRequest};
 
-/// Work that ends sooner shows no progress bar.
-const LONG_WORK: Duration = Duration::from_millis(500);
+/// A thread takes this many files at a time, or fewer if they have this many bytes.
+const BATCH: (usize, u64) = (32, 1 << 20);
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Files, directories, http(s) or data: URLs, or - for standard input
+    /// Files, directories, http(s), ws(s) or data: URLs, or - for standard input
     #[arg(required = true, value_name = "PATH|DIR|URL|-")]
     inputs: Vec<PathBuf>,
 
-    /// Exit 1 on a mismatch, HIGH risk or a file that is not accepted
-    #[arg(long)]
-    check: bool,
+    /// The name that came with it, such as that of standard input
+    #[arg(long, value_name = "NAME")]
+    filename: Option<String>,
 
     #[command(flatten)]
     label: Label,
     #[command(flatten)]
     options: SniffOptions,
     #[command(flatten)]
-    output: Output,
+    style: Style,
     #[command(flatten)]
     backend: Backend,
     #[command(flatten)]
@@ -44,132 +45,158 @@ pub struct Args {
 }
 
 enum Source {
-    File(PathBuf),
+    /// With its size, if it is a regular one.
+    File(PathBuf, Option<u64>),
     Http(String),
+    WebSocket(String),
     Data(String),
+    Broken(walkdir::Error),
 }
 
-pub async fn run(args: Args) -> anyhow::Result<Exit> {
-    let mut client = args.backend.mime().await?;
+struct Job {
+    args: Args,
+    progress: ProgressBar,
+}
+
+pub async fn run(mut args: Args) -> anyhow::Result<Exit> {
+    args.backend.server_timeout = args.backend.server_timeout.min(args.fetch.time_limit());
+    args.style = args.style.resolved();
+    let client = args.backend.mime().await?;
     let sources: Vec<_> = args.inputs.iter().flat_map(|input| sources(input)).collect();
-    let progress = progress_bar(&sources)?;
-    let mut header = Some(output::table_header("PATH"));
-    let mut exit = Exit::Success;
-    let mut is_first = true;
-    for source in sources {
-        let classified = async {
-            let source = source?;
-            let answer = classify(&source, &args, &mut client, &progress).await.with_context(|| source.name())?;
-            anyhow::Ok((source.name(), answer))
-        };
-        let outcome = match classified.await {
-            Ok((name, answer)) => {
-                if std::mem::take(&mut is_first) {
-                    progress.suspend(|| output::warn(&answer));
-                }
-                let text = if args.output.json {
-                    json_line(&name, &answer)?
-                } else {
-                    header.take().unwrap_or_default() + &output::table_row(&name, &answer)
-                };
-                progress.suspend(|| output::print(&text))?;
-                if args.check && !passes(&answer) { Exit::CheckFailed } else { Exit::Success }
-            }
-            Err(error) => progress.suspend(|| fail(&error)).max(Exit::Error),
-        };
-        exit = exit.max(outcome);
+    let total: Option<u64> = sources.iter().map(Source::size).sum();
+    let template =
+        if total.is_some() { "{wide_bar} {bytes}/{total_bytes} {eta}" } else { "{spinner} {bytes} {bytes_per_sec}" };
+    let progress = progress_bar(total, template)?;
+    let (mut report, has_summary) =
+        (Report::new(args.style, "PATH", progress.clone()), sources.len() > 1 && !args.style.output.json);
+    let job = Arc::new(Job { args, progress });
+    // Requests and pipes keep their order in time too.
+    let at_once = total.map_or(1, |_| 4 * std::thread::available_parallelism().map_or(1, NonZero::get));
+    let tasks = batches(sources).map(move |batch| tokio::spawn(Arc::clone(&job).lines(batch, client.clone())));
+    let mut done = futures_util::stream::iter(tasks).buffered(at_once);
+    while let Some(lines) = done.try_next().await? {
+        report.print(lines)?;
     }
-    progress.finish_and_clear();
-    Ok(exit)
+    Ok(report.finish(has_summary))
 }
 
 /// A directory stands for the files under it, in order. Links to other directories are not followed.
-fn sources(input: &Path) -> Vec<anyhow::Result<Source>> {
+fn sources(input: &Path) -> Vec<Source> {
     let text = input.to_string_lossy();
+    let size = |path: &Path| path.metadata().ok().filter(|it| it.is_file() && path != "-").map(|file| file.len());
     match text.split_once(':').map(|(scheme, _)| scheme.to_ascii_lowercase()).as_deref() {
-        Some("http" | "https") => vec![Ok(Source::Http(text.into()))],
-        Some("data") if !input.exists() => vec![Ok(Source::Data(text.into()))],
+        Some("http" | "https") => vec![Source::Http(text.into())],
+        Some("ws" | "wss") if !input.exists() => vec![Source::WebSocket(text.into())],
+        Some("data") if !input.exists() => vec![Source::Data(text.into())],
         _ if input.is_dir() => {
-            let entries = WalkDir::new(input).sort_by_file_name().into_iter();
-            let files = entries.filter(|entry| entry.as_ref().map_or(true, |entry| entry.path().is_file()));
-            files
-                .map(|entry| {
-                    entry.map(|entry| Source::File(entry.into_path())).map_err(|error| anyhow::anyhow!("{error}"))
-                })
-                .collect()
+            let source = |entry: Result<walkdir::DirEntry, _>| match entry {
+                Ok(entry) => size(entry.path()).map(|size| Source::File(entry.into_path(), Some(size))),
+                Err(error) => Some(Source::Broken(error)),
+            };
+            WalkDir::new(input).sort_by_file_name().into_iter().filter_map(source).collect()
         }
-        _ => vec![Ok(Source::File(input.into()))],
+        _ => vec![Source::File(input.into(), size(input))],
     }
+}
+
+fn batches(sources: Vec<Source>) -> impl Iterator<Item = Vec<Source>> {
+    let mut sources = sources.into_iter();
+    std::iter::from_fn(move || {
+        let (mut batch, mut bytes) = (Vec::new(), 0);
+        while batch.len() < BATCH.0
+            && bytes < BATCH.1
+            && let Some(source) = sources.next()
+        {
+            bytes += source.size().unwrap_or(BATCH.1);
+            batch.push(source);
+        }
+        Some(batch).filter(|batch| !batch.is_empty())
+    })
 }
 
 impl Source {
-    fn name(&self) -> String {
+    fn size(&self) -> Option<u64> {
         match self {
-            Self::File(path) => path.display().to_string(),
-            Self::Http(url) => fetch::without_credentials(url),
-            Self::Data(url) => url.clone(),
+            Self::File(_, size) => *size,
+            Self::Broken(_) => Some(0),
+            Self::Http(_) | Self::WebSocket(_) | Self::Data(_) => None,
         }
     }
 }
 
-async fn classify(
-    source: &Source,
-    args: &Args,
-    client: &mut MimeServiceClient<Transport>,
-    progress: &ProgressBar,
-) -> anyhow::Result<Classification> {
-    let options = Some((&args.options).into());
-    let (declared, chunks) = match source {
-        Source::File(path) => {
-            let filename = path.file_name().filter(|&name| name != "-").unwrap_or_default().to_string_lossy().into();
-            (proto::Declared { filename, ..proto::Declared::default() }, input::chunks(path).await?)
+impl Job {
+    async fn lines(self: Arc<Self>, batch: Vec<Source>, mut client: Client) -> Vec<anyhow::Result<Line>> {
+        let (mut lines, client) = (Vec::new(), &mut client);
+        for source in batch {
+            let (name, answer) = match source {
+                Source::File(path, size) => (path.display().to_string(), self.file(&path, size, client).await),
+                Source::Http(url) => (fetch::without_credentials(&url), self.url(&url, client).await),
+                Source::Data(url) => (url.clone(), self.data_url(&url, client).await),
+                Source::WebSocket(url) => {
+                    let name = fetch::without_credentials(&url);
+                    let outcome = self.messages(&url, &name, client, &mut lines).await;
+                    lines.extend(outcome.context(name).err().map(Err));
+                    continue;
+                }
+                Source::Broken(error) => {
+                    lines.push(Err(anyhow::anyhow!("{error}")));
+                    continue;
+                }
+            };
+            lines.push(answer.and_then(|answer| self.args.style.line(&name, answer, None)).context(name));
         }
-        Source::Http(url) => args.fetch.get(url).await?,
-        Source::Data(url) => {
-            let (label, content) = mimewise::decode_data_url(url)?;
-            let declared =
-                proto::Declared { content_type: label.content_type, non_http: true, ..proto::Declared::default() };
-            (declared, futures_util::stream::iter([Ok(content.into())]).boxed())
+        lines
+    }
+
+    async fn file(&self, path: &Path, size: Option<u64>, client: &mut Client) -> anyhow::Result<Classification> {
+        let filename = path.file_name().filter(|&name| name != "-").unwrap_or_default().to_string_lossy().into();
+        let declared = Declared { filename, ..Declared::default() };
+        // The files of /proc state no size, and may have any.
+        if size.is_some_and(|size| (1..=CHUNK as u64).contains(&size)) {
+            return self.whole(declared, std::fs::read(path)?.into(), client).await;
         }
-    };
-    let progress = progress.clone();
-    let chunks = chunks.inspect_ok(move |chunk| advance(&progress, chunk.len())).boxed();
-    let first = proto::SniffStreamRequest { declared: Some(args.label.over(declared)), options, ..Default::default() };
-    let wrap = |content| proto::SniffStreamRequest { content, ..Default::default() };
-    let response = input::upload(first, chunks, wrap, async |messages| client.sniff_stream(messages).await).await?;
-    response.classification.context("the server sent no classification")
-}
-
-fn passes(answer: &Classification) -> bool {
-    answer
-        .verdict
-        .as_ref()
-        .is_some_and(|verdict| !verdict.mismatch && verdict.risk() != Risk::High && verdict.accepted != Some(false))
-}
-
-fn json_line(path: &str, answer: &Classification) -> anyhow::Result<String> {
-    let mut value = proto::to_json(answer)?;
-    if let Some(fields) = value.as_object_mut() {
-        fields.shift_insert(0, "path".into(), Value::from(path));
+        self.stream(declared, input::chunks(path).await?, client).await
     }
-    Ok(format!("{value}\n"))
-}
 
-fn progress_bar(sources: &[anyhow::Result<Source>]) -> anyhow::Result<ProgressBar> {
-    let size = |source: &Source| match source {
-        Source::File(path) => path.metadata().ok().filter(std::fs::Metadata::is_file).map(|file| file.len()),
-        Source::Http(_) | Source::Data(_) => None,
-    };
-    let total: Option<u64> = sources.iter().flatten().map(size).sum();
-    let template =
-        if total.is_some() { "{wide_bar} {bytes}/{total_bytes} {eta}" } else { "{spinner} {bytes} {bytes_per_sec}" };
-    Ok(ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden())
-        .with_style(ProgressStyle::with_template(template)?))
-}
-
-fn advance(progress: &ProgressBar, bytes: usize) {
-    if progress.is_hidden() && progress.elapsed() > LONG_WORK {
-        progress.set_draw_target(ProgressDrawTarget::stderr());
+    async fn url(&self, url: &str, client: &mut Client) -> anyhow::Result<Classification> {
+        let (declared, chunks) = fetch::get(&self.args.fetch, url).await?;
+        self.stream(declared, chunks, client).await
     }
-    progress.inc(bytes as u64);
+
+    async fn data_url(&self, url: &str, client: &mut Client) -> anyhow::Result<Classification> {
+        let (label, content) = mimewise::decode_data_url(url)?;
+        let declared = Declared { content_type: label.content_type, non_http: true, ..Declared::default() };
+        self.stream(declared, input::once(content), client).await
+    }
+
+    async fn messages(
+        &self,
+        url: &str,
+        name: &str,
+        client: &mut Client,
+        lines: &mut Vec<anyhow::Result<Line>>,
+    ) -> anyhow::Result<()> {
+        let mut messages = fetch::Messages::open(&self.args.fetch, url).await?;
+        while let Some((number, content)) = messages.next().await? {
+            let answer = self.stream(Declared::default(), input::once(content), client).await?;
+            lines.push(self.args.style.line(&number.map_or(name.into(), |it| format!("{name}#{it}")), answer, None));
+        }
+        Ok(())
+    }
+
+    async fn whole(&self, declared: Declared, content: Bytes, client: &mut Client) -> anyhow::Result<Classification> {
+        advance(&self.progress, content.len());
+        let (declared, options) = (Some(self.label(declared)), Some((&self.args.options).into()));
+        classify::unary(client, SniffRequest { content, declared, options, ..Default::default() }).await
+    }
+
+    async fn stream(&self, declared: Declared, chunks: Chunks, client: &mut Client) -> anyhow::Result<Classification> {
+        let progress = self.progress.clone();
+        let chunks = chunks.inspect_ok(move |chunk| advance(&progress, chunk.len())).boxed();
+        classify::stream(client, self.label(declared), (&self.args.options).into(), chunks).await
+    }
+
+    fn label(&self, own: Declared) -> Declared {
+        self.args.label.over(Declared { filename: self.args.filename.clone().unwrap_or(own.filename), ..own })
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::MimeType;
 
-/// A group of MIME types. All but the last three are the MIME Sniffing Standard's.
+/// A group of MIME types. All but the last four are the MIME Sniffing Standard's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Group {
@@ -32,10 +32,12 @@ pub enum Group {
     Styling,
     /// `message/*` and `multipart/*`.
     Composite,
+    /// JavaScript, and the other languages that browsers have run from a script element, such as `VBScript`.
+    ScriptingLanguage,
 }
 
 impl Group {
-    const ALL: [Self; 13] = [
+    const ALL: [Self; 14] = [
         Self::Image,
         Self::AudioOrVideo,
         Self::Font,
@@ -49,6 +51,7 @@ impl Group {
         Self::TextBased,
         Self::Styling,
         Self::Composite,
+        Self::ScriptingLanguage,
     ];
 
     /// Whether a lower-case essence is in the group.
@@ -72,6 +75,7 @@ impl Group {
             Self::TextBased => essence.starts_with("text/") || in_any(&[Self::Xml, Self::Json, Self::JavaScript]),
             Self::Styling => matches!(essence, "text/css" | "text/xsl" | "application/xslt+xml"),
             Self::Composite => essence.starts_with("message/") || essence.starts_with("multipart/"),
+            Self::ScriptingLanguage => is_javascript_essence(essence) || OTHER_SCRIPTS.contains(&essence),
         }
     }
 }
@@ -86,6 +90,20 @@ const LEGACY_FONTS: [&str; 8] = [
     "application/font-woff",
     "application/vnd.ms-fontobject",
     "application/vnd.ms-opentype",
+];
+
+/// Those of Internet Explorer and its Active Scripting engines, of Tcl's plug-in, and of Dartium.
+const OTHER_SCRIPTS: [&str; 10] = [
+    "application/dart",
+    "application/x-vbscript",
+    "text/jscript.encode",
+    "text/perlscript",
+    "text/tcl",
+    "text/vbs",
+    "text/vbscript",
+    "text/vbscript.encode",
+    "text/x-vbscript",
+    "application/vbscript",
 ];
 
 const JAVASCRIPT: [&str; 16] = [

@@ -1,7 +1,7 @@
 //! All that can be said about a `Content-Type` value by itself.
 
 use super::lint::{is_valid, lint};
-use super::{InvalidParameter, Media, MimeType, Registration, registry};
+use super::{Declared, InvalidParameter, Media, MimeType, Registration, registry};
 use crate::report::{Capped, Diagnostic};
 
 /// A value held against the grammar, the registry and the media APIs.
@@ -24,6 +24,8 @@ pub struct Inspection<'a> {
     pub registration: Option<Registration>,
     /// For an audio or video type, its streams.
     pub media: Option<Media>,
+    /// The MIME Sniffing Standard's flag: the value is one that old Apache servers gave to any file.
+    pub check_for_apache_bug: bool,
 }
 
 impl<'a> Inspection<'a> {
@@ -37,13 +39,35 @@ impl<'a> Inspection<'a> {
         set_parameters: &[(&str, &str)],
         skip_required_parameters: bool,
     ) -> Result<Self, InvalidParameter> {
+        let set = |mime: &mut MimeType<'a>| {
+            set_parameters.iter().try_for_each(|(name, value)| mime.set_parameter(name, value))
+        };
+        Self::after(value, set, skip_required_parameters)
+    }
+
+    /// Parses `value`, lets `change` work on the type, and inspects the result.
+    ///
+    /// # Errors
+    ///
+    /// If `change` fails.
+    pub fn after<E>(
+        value: &'a str,
+        change: impl FnOnce(&mut MimeType<'a>) -> Result<(), E>,
+        skip_required_parameters: bool,
+    ) -> Result<Self, E> {
+        let check_for_apache_bug = Declared::is_apache_default(value);
         let (valid, mut diagnostics) = (is_valid(value), lint(value));
         let Some(mut mime) = MimeType::parse(value) else {
-            return Ok(Self { mime_type: None, valid, diagnostics, registration: None, media: None });
+            return Ok(Self {
+                mime_type: None,
+                valid,
+                diagnostics,
+                registration: None,
+                media: None,
+                check_for_apache_bug,
+            });
         };
-        for (name, value) in set_parameters {
-            mime.set_parameter(name, value)?;
-        }
+        change(&mut mime)?;
         let registration = Registration::of(&mime);
         registry::check_name(&mime, registration, &mut diagnostics);
         if !skip_required_parameters {
@@ -52,6 +76,13 @@ impl<'a> Inspection<'a> {
         registry::check_parameters(&mime, &mut diagnostics);
         // The media APIs of both browsers allow a space before a parameter's value.
         let media = Media::of(&mime, valid || is_valid(&value.replace("= ", "=")));
-        Ok(Self { mime_type: Some(mime), valid, diagnostics, registration: Some(registration), media })
+        Ok(Self {
+            mime_type: Some(mime),
+            valid,
+            diagnostics,
+            registration: Some(registration),
+            media,
+            check_for_apache_bug,
+        })
     }
 }

@@ -19,5 +19,5 @@ pub(crate) use headers::split_list;
 pub use inspect::Inspection;
 pub(crate) use lint::is_valid;
 pub use media::Media;
-pub use record::{InvalidParameter, MimeType};
+pub use record::{InvalidEssence, InvalidParameter, MimeType};
 pub use registry::Registration;

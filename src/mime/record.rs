@@ -24,6 +24,11 @@ pub struct MimeType<'a> {
     parameters: Cow<'a, str>,
 }
 
+/// A type or a subtype is no HTTP token.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("a type and a subtype must be HTTP tokens")]
+pub struct InvalidEssence(());
+
 /// Why a parameter cannot be set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -107,6 +112,19 @@ impl<'a> MimeType<'a> {
         }
         let text = parameters.iter().map(|(name, value)| Parameter(name, value).to_string());
         self.parameters = text.collect::<String>().into();
+        Ok(())
+    }
+
+    /// Replaces the type and the subtype, and keeps the parameters.
+    ///
+    /// # Errors
+    ///
+    /// If either is no HTTP token.
+    pub fn set_essence(&mut self, type_: &str, subtype: &str) -> Result<(), InvalidEssence> {
+        if !is_token(type_) || !is_token(subtype) {
+            return Err(InvalidEssence(()));
+        }
+        self.essence = [type_, "/", subtype].concat().to_ascii_lowercase().into();
         Ok(())
     }
 

@@ -29,6 +29,7 @@ mod traces;
 mod transport;
 mod wire;
 
+pub use convert::latin1;
 pub use logs::Logging;
 pub use serve::{in_process, serve};
 pub use settings::{Settings, size_or_zero, timeout};

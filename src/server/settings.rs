@@ -99,7 +99,7 @@ impl Limits {
         max_message_bytes: 1 << 30,
         max_stream_bytes: u64::MAX,
         max_buffered_bytes: 1 << 31,
-        max_concurrent_calls: 64,
+        max_concurrent_calls: 4096,
         stream_idle_timeout: FOREVER,
     };
 }

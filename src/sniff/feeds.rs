@@ -2,7 +2,7 @@
 
 use crate::bytes::Bytes;
 
-pub(super) fn feed(header: &[u8]) -> Option<&'static str> {
+pub(crate) fn feed(header: &[u8]) -> Option<&'static str> {
     let mut rest = header.without_bom();
     loop {
         let tag = rest.trim_ascii_start().strip_prefix(b"<")?;

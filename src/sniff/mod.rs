@@ -1,6 +1,6 @@
 //! The computed MIME type of <https://mimesniff.spec.whatwg.org/>.
 
-mod feeds;
+pub(crate) mod feeds;
 pub(crate) mod media;
 pub(crate) mod patterns;
 

@@ -42,7 +42,7 @@ pub(super) fn scriptable(header: &[u8]) -> Option<&'static str> {
 }
 
 /// The second table of those rules, in which each pattern for a byte order mark is four bytes long.
-pub(super) fn postscript_or_bom(header: &[u8]) -> Option<&'static str> {
+pub(crate) fn postscript_or_bom(header: &[u8]) -> Option<&'static str> {
     if header.starts_with(b"%!PS-Adobe-") {
         Some("application/postscript")
     } else {
@@ -69,6 +69,15 @@ pub(crate) fn image(header: &[u8]) -> Option<&'static str> {
 
 /// <https://mimesniff.spec.whatwg.org/#audio-or-video-type-pattern-matching-algorithm>
 pub(super) fn audio_or_video(header: &[u8]) -> Option<&'static str> {
+    fixed_audio_or_video(header).or_else(|| match header {
+        _ if media::is_mp4(header) => Some("video/mp4"),
+        _ if media::is_webm(header) => Some("video/webm"),
+        _ => media::is_mp3_without_id3(header).then_some("audio/mpeg"),
+    })
+}
+
+/// That algorithm's table, without the formats that it parses.
+pub(crate) fn fixed_audio_or_video(header: &[u8]) -> Option<&'static str> {
     Some(match header {
         _ if header.starts_with(b"FORM") && header.has(8, b"AIFF") => "audio/aiff",
         _ if header.starts_with(b"ID3") => "audio/mpeg",
@@ -76,9 +85,6 @@ pub(super) fn audio_or_video(header: &[u8]) -> Option<&'static str> {
         _ if header.starts_with(b"MThd\0\0\0\x06") => "audio/midi",
         _ if header.starts_with(b"RIFF") && header.has(8, b"AVI ") => "video/avi",
         _ if header.starts_with(b"RIFF") && header.has(8, b"WAVE") => "audio/wave",
-        _ if media::is_mp4(header) => "video/mp4",
-        _ if media::is_webm(header) => "video/webm",
-        _ if media::is_mp3_without_id3(header) => "audio/mpeg",
         _ => return None,
     })
 }

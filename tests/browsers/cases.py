@@ -33,7 +33,7 @@ def kind_of(case):
 
 
 def inputs(case):
-    return {key: value for key, value in case.items() if key not in ("id", "chromium", "firefox")}
+    return {key: value for key, value in case.items() if key not in ("id", "chromium", "firefox", "webkit")}
 
 
 def carries_script(body):

@@ -11,7 +11,9 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-PROGRAMS = {"chromium": ["chromium", "chromium-browser"], "firefox": ["firefox-esr", "firefox"]}
+PROGRAMS = {"chromium": ["chromium", "chromium-browser"], "firefox": ["firefox-esr", "firefox"], "webkit": ["xvfb-run"]}
+# Only Debian's own Python has the bindings.
+WEBKIT_SHELL = ["--auto-servernum", "/usr/bin/python3", str(Path(__file__).with_name("webkit_shell.py"))]
 BROWSERS = list(PROGRAMS)
 
 CHROMIUM_FLAGS = [
@@ -82,8 +84,10 @@ def program(browser):
 
 
 def major_version(browser):
-    banner = subprocess.run([program(browser), "--version"], capture_output=True, text=True, check=True).stdout
-    return re.search(r"(\d+)\.\d", banner)[1]
+    """WebKitGTK's releases are told apart by their first two numbers."""
+    shell, pattern = (WEBKIT_SHELL, r"(\d+\.\d+)\.") if browser == "webkit" else ([], r"(\d+)\.\d")
+    banner = subprocess.run([program(browser), *shell, "--version"], capture_output=True, text=True, check=True).stdout
+    return re.search(pattern, banner)[1]
 
 
 def prepare_chromium(profile, downloads, _port):
@@ -104,14 +108,18 @@ def prepare_firefox(profile, downloads, port):
     return ["--headless", "--no-remote", "--profile", str(profile), "--window-size=800,600"]
 
 
+def prepare_webkit(_profile, downloads, port):
+    return [*WEBKIT_SHELL, str(downloads), str(port)]
+
+
 @contextlib.contextmanager
 def launch(browser, port, *arguments, wrapper=(), **pipes):
-    """`port` is the site's. It is also Firefox's proxy, which refuses everything."""
+    """`port` is the site's. It is also Firefox's and WebKit's proxy, which refuses everything."""
     with tempfile.TemporaryDirectory(prefix="mimewise-", ignore_cleanup_errors=True) as home:
         profile, downloads = Path(home, "profile"), Path(home, "downloads")
         profile.mkdir()
         downloads.mkdir()
-        prepare = prepare_chromium if browser == "chromium" else prepare_firefox
+        prepare = {"chromium": prepare_chromium, "firefox": prepare_firefox, "webkit": prepare_webkit}[browser]
         process = subprocess.Popen(
             [*wrapper, program(browser), *prepare(profile, downloads, port), *arguments],
             env=os.environ | {"HOME": home, "TMPDIR": home},

@@ -10,6 +10,8 @@ server:
   maxStreamBytes: 68719476736
   maxBufferedBytes: 268435456
   maxConcurrentCalls: 1000000
+audit: {location: s3://uploads/a, args: [--policy=avatar], secretName: keys, serviceAccountName: auditor}
+
 policies: |
   [[policy]]
   name = "avatar"

@@ -86,3 +86,86 @@ fn every_other_call_has_a_command() {
     }
     assert!(run(&mut mimewise(&["formats"]), b"").stdout.contains("PNG image"));
 }
+
+#[test]
+fn the_table_has_the_decision_stays_aligned_and_can_list_only_problems() {
+    let folder = tempfile::tempdir().unwrap();
+    let long = b"PK\x03\x04\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x11\0\0\0word/document.xml";
+    for (name, content) in [("a.png", PNG), ("b.docx", long), ("c.png", SCRIPTED_PAGE)] {
+        std::fs::write(folder.path().join(name), content).unwrap();
+    }
+    let sniff = |flag| run(mimewise(&["sniff", ".", "--accept=.png,.docx", flag]).current_dir(&folder), b"");
+    let all = sniff("--color=auto");
+    let column = all.stdout.find("PATH").unwrap();
+    let rows: Vec<_> = all.stdout.lines().filter(|line| line.find("./") == Some(column)).collect();
+    assert!(rows.len() == 3 && rows[1].starts_with("...wordprocessingml.document"), "{}", all.stdout);
+    assert!(all.stdout.contains("ACCEPTED") && rows[2].contains(" no ") && !all.stdout.contains('\x1B'));
+    assert!(all.stderr.contains("3 classified, 2 accepted, 1 refused"), "{}", all.stderr);
+    assert_eq!(sniff("--only-problems").stdout.matches("./").count(), 1);
+    assert!(sniff("--color=always").stdout.contains("\x1B[31mno"));
+}
+
+#[test]
+fn a_mistyped_flag_or_command_suggests_the_right_one() {
+    assert!(run(&mut mimewise(&["snif"]), b"").stderr.contains("'sniff'"));
+    assert!(run(&mut mimewise(&["sniff", "--acept=a", "-"]), b"").stderr.contains("'--accept'"));
+    assert!(run(&mut mimewise(&["completions", "bash"]), b"").stdout.contains("--only-problems"));
+}
+
+#[test]
+fn standard_input_can_have_a_name_and_a_form_can_be_checked() {
+    let named = run(&mut mimewise(&["sniff", "-", "--json", "--filename=a.gif"]), PNG).json();
+    assert_eq!(named["verdict"]["extensionMismatch"], true);
+    let form = b"--b\r\nContent-Disposition: form-data; name=a; filename=a\r\n\r\n{}\r\n--b--\r\n";
+    for json in [&[][..], &["--json"]] {
+        let code = |list| {
+            run(
+                mimewise(&["multipart", "--content-type=multipart/form-data;boundary=b", "--check", list]).args(json),
+                form,
+            )
+            .code
+        };
+        assert_eq!([code("--accept=.json"), code("--accept=.png")], [0, 1]);
+    }
+}
+
+#[test]
+fn a_server_that_does_not_answer_is_given_up_on_but_slow_input_is_not() {
+    let server = Server::start(&[]);
+    let command = || mimewise(&["sniff", "-", "--server", &server.address, "--server-timeout=1s"]);
+    let mut slow = command().spawn().unwrap();
+    std::thread::sleep(std::time::Duration::from_millis(1500));
+    assert!(slow.wait().unwrap().success());
+    server.signal(rustix::process::Signal::STOP);
+    let stalled = run(&mut command(), PNG);
+    assert!(stalled.code == 2 && stalled.stderr.contains("did not answer within 1s"), "{}", stalled.stderr);
+}
+
+#[test]
+fn a_tls_failure_says_what_to_do() {
+    let (own, other) = (crate::tls::Files::new(), crate::tls::Files::new());
+    let (cert, key, ca) = (own.path("cert"), own.path("key"), own.path("ca"));
+    let (plain, mutual) =
+        (Server::start(&[]), Server::start(&["--tls-cert", &cert, "--tls-key", &key, "--tls-client-ca", &ca]));
+    for (server, flags, advice) in [
+        (&plain, &["--tls-ca", &ca][..], "use an http URL"),
+        (&mutual, &[], "https URL"),
+        (&mutual, &["--tls-ca", &other.path("ca")], "--tls-ca"),
+        (&mutual, &["--tls-ca", &ca], "--tls-cert"),
+    ] {
+        let failed = run(mimewise(&["formats", "--server", &server.address]).args(flags), b"");
+        assert!(failed.stderr.contains(advice), "{flags:?}: {}", failed.stderr);
+    }
+}
+
+#[test]
+fn parse_sets_the_type_and_knows_scripting_languages_and_apaches_defaults() {
+    let parse = |words: &[&str]| run(mimewise(&["parse", "--json"]).args(words), b"");
+    let set = parse(&["a/b;c=d", "--set-type=Text", "--set-subtype=VBScript"]).json();
+    assert_eq!(set["mimeType"]["serialized"], "text/vbscript;c=d");
+    assert_eq!(set["mimeType"]["groups"], json!(["GROUP_TEXT_BASED", "GROUP_SCRIPTING_LANGUAGE"]));
+    assert!(parse(&["a/b", "--set-subtype=c d"]).stderr.contains("set_subtype"));
+    let flags = ["text/plain; charset=UTF-8", "text/plain;charset=UTF-8"]
+        .map(|it| parse(&[it]).json()["checkForApacheBug"].clone());
+    assert_eq!(flags, [true, false]);
+}

@@ -56,7 +56,7 @@ securityContext: {{- toYaml . | nindent 2 }}
 
 {{/* A value as a flag takes it. Helm reads numbers as floats, and would print 16777216 as 1.6777216e+07. */}}
 {{- define "mimewise.flagValue" -}}
-{{ kindIs "string" . | ternary . (int64 .) }}
+{{ or (kindIs "string" .) (kindIs "bool" .) | ternary . (int64 .) }}
 {{- end }}
 
 {{- define "mimewise.appProtocol" -}}

@@ -117,7 +117,12 @@ impl Meter {
         self.reserve(u64::from(len) + if room == limit { 2 * room } else { 0 }).await?;
         let packed = self.frames.collect(len as usize, &self.call).await?;
         loop {
-            self.reserve(u64::from(len) + 2 * room).await?;
+            // The message has all come, and that is all that the call holds if it has to wait.
+            if u64::from(len) <= SMALL {
+                self.reserve(len.into()).await?;
+            }
+            let unread = if self.method.shape == Shape::Unary { 0 } else { STREAM_WINDOW.into() };
+            self.call.reserve(self.method.memory(self.buffer) + u64::from(len) + 2 * room, unread).await?;
             match encoding.expand(&packed, room).await? {
                 Some(message) => return Ok(message),
                 None if room == limit => self.check(limit + 1)?,

@@ -21,13 +21,13 @@ macro_rules! same_variants {
 same_variants! {
     ActiveKind { Script, Macro, PdfAction, Executable, Embedded, Encrypted, External }
     Agreement { Exact, Alias, General, Unverified, Undeclared, Conflict }
-    Browser { Chromium, Firefox }
+    Browser { Chromium, Firefox, WebKit => Webkit }
     CharsetSource { Bom, Declared, Meta, XmlDeclaration, Detected, Default }
     CodecKind { Audio, Video, Text }
     Confidence { Certain, Likely, Guess }
     Group {
         Image, AudioOrVideo, Font, ZipBased, Archive, Xml, Html, Scriptable, JavaScript => Javascript, Json, TextBased,
-        Styling, Composite
+        Styling, Composite, ScriptingLanguage
     }
     Integrity { Unchecked, Intact, CutShort, Damaged }
     Outcome { Html, Xml, Text, Image, Media, Pdf, Download, Other }

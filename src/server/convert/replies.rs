@@ -70,6 +70,7 @@ conversions! {
         diagnostics: all(it.diagnostics),
         registration: it.registration.map(proto::Registration::from).unwrap_or_default().into(),
         format: None,
+        check_for_apache_bug: it.check_for_apache_bug,
         media: it.media.map(Into::into),
     };
     mimewise::Media => Media |media| Self {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use mimewise::{Inspection, classify_script};
+use mimewise::{Inspection, MimeType, classify_script};
 use prost::Message;
 use tonic::{Request, Response, Status, Streaming};
 
@@ -10,7 +10,7 @@ use super::stubs::mime_service_server::MimeService;
 use crate::proto;
 use crate::proto::sniff_batch_result::Result as Entry;
 use crate::server::call::Call;
-use crate::server::convert::{self, BATCH_SIZE, ReplySize};
+use crate::server::convert::{self, BATCH_SIZE, ReplySize, invalid, non_empty};
 use crate::server::engine::{Engine, FileUpload, Pace};
 
 /// A classification with no content takes about as long as this much more content does.
@@ -25,8 +25,18 @@ impl MimeService for Engine {
         let request = request.get_ref();
         convert::check_header("value", &request.value)?;
         let parameters = convert::parameters(&request.set_parameters)?;
-        let inspection = Inspection::new(&request.value, &parameters, request.skip_required_parameters);
-        let inspection = inspection.map_err(|cause| convert::invalid("set_parameters", cause))?;
+        convert::check_header("set_type", &request.set_type)
+            .and(convert::check_header("set_subtype", &request.set_subtype))?;
+        let change = |mime: &mut MimeType<'_>| {
+            let (type_, subtype) = (mime.type_().to_owned(), mime.subtype().to_owned());
+            let type_ = non_empty(&request.set_type).unwrap_or(&type_);
+            mime.set_essence(type_, &subtype).map_err(|cause| invalid("set_type", cause))?;
+            let subtype = non_empty(&request.set_subtype).unwrap_or(&subtype);
+            mime.set_essence(type_, subtype).map_err(|cause| invalid("set_subtype", cause))?;
+            let set = |&(name, value): &(&str, &str)| mime.set_parameter(name, value);
+            parameters.iter().try_for_each(set).map_err(|cause| invalid("set_parameters", cause))
+        };
+        let inspection = Inspection::after(&request.value, change, request.skip_required_parameters)?;
         let format = inspection.mime_type.as_ref().and_then(|mime| self.catalog.find(mime.essence()));
         Ok(Response::new(proto::ParseMimeTypeResponse { format: format.map(Into::into), ..inspection.into() }))
     }

@@ -32,7 +32,12 @@ enum Route {
 
 impl Front<'_> {
     pub async fn answer(self, request: Request<Body>) -> Response<Body> {
-        let request = request_body::guard(request);
+        let (request, rest) = request_body::watch(request);
+        let response = self.route(request).await;
+        rest.drain_beside(response)
+    }
+
+    async fn route(self, request: Request<Body>) -> Response<Body> {
         let path = request.uri().path();
         if let Some(response) = page::get(path, self.engine) {
             let is_read = matches!(*request.method(), Method::GET | Method::HEAD);

@@ -9,7 +9,7 @@ use crate::load;
 use crate::process::Process;
 use crate::proto::document_service_client::DocumentServiceClient;
 use crate::proto::mime_service_client::MimeServiceClient;
-use crate::proto::{DecodeTextRequest, FindLinksRequest, ScanHtmlRequest};
+use crate::proto::{DecodeTextRequest, FindLinksRequest, ScanHtmlRequest, SniffRequest};
 
 pub async fn run(binary: &str) -> anyhow::Result<()> {
     let own = Process::mimewise(binary, &[])?;
@@ -51,11 +51,12 @@ impl Trial<'_> {
 async fn floods(trial: &Trial<'_>) -> anyhow::Result<()> {
     let (samples, large) = (samples::all(), &load::requests(15 << 20)[0]);
     trial.run("calls of 15 MiB", 100, async |server, _| load::sniff(&server.connect().await?, large).await).await?;
+    let bomb = SniffRequest { content: vec![0; 15 << 20].into(), ..Default::default() };
     let compressed = async |server: &Process, _| {
         let mut client = MimeServiceClient::new(server.connect().await?).send_compressed(CompressionEncoding::Gzip);
-        Ok(client.sniff(large.clone()).await.map(drop)?)
+        Ok(client.sniff(bomb.clone()).await.map(drop)?)
     };
-    trial.run("such calls in gzip", 100, compressed).await?;
+    trial.run("calls of gzip that expands to as much", 100, compressed).await?;
     let slow = async |server: &Process, index: usize| {
         load::trickle(&server.connect().await?, &samples[index % samples.len()], 8).await
     };

@@ -1,4 +1,4 @@
-//! Proxies from the environment, by curl's conventions.
+//! Proxies from the environment: `SCHEME_proxy` or else `all_proxy`, less `no_proxy`, each in either case.
 
 use anyhow::Context;
 use reqwest::{NoProxy, Proxy, Url};
@@ -6,7 +6,8 @@ use reqwest::{NoProxy, Proxy, Url};
 const SCHEMES: [&str; 6] = ["http", "https", "socks4", "socks4a", "socks5", "socks5h"];
 
 /// The proxy for URLs of this scheme. A broken setting is an error, so that no request slips past it.
-pub fn from_environment(scheme: &str) -> anyhow::Result<Option<Proxy>> {
+/// The flag tells whether it is reached over TLS.
+pub fn from_environment(scheme: &str) -> anyhow::Result<Option<(Proxy, bool)>> {
     let names = [format!("{scheme}_proxy"), "all_proxy".into()]
         .into_iter()
         .flat_map(|name| [name.clone(), name.to_uppercase()]);
@@ -20,8 +21,9 @@ pub fn from_environment(scheme: &str) -> anyhow::Result<Option<Proxy>> {
     if exceptions.trim() == "*" {
         return Ok(None);
     }
+    let is_tls = url.scheme() == "https";
     let proxy = Proxy::all(url).map_err(reqwest::Error::without_url).context(name)?;
-    Ok(Some(proxy.no_proxy(NoProxy::from_string(&exceptions))))
+    Ok(Some((proxy.no_proxy(NoProxy::from_string(&exceptions)), is_tls)))
 }
 
 /// A value with no scheme names an HTTP proxy.

@@ -1,0 +1,75 @@
+//! `WebKit`, as `WebKitGTK` builds it. Safari has the same engine, but sniffs with another library.
+
+use super::prediction::{Browser::WebKit, Outcome, Prediction};
+use super::viewers::{self, is_unshown_text};
+use super::{libsoup, multipart};
+use crate::mime::syntax::{TAB_OR_SPACE, collect};
+use crate::mime::{Declared, Group, MimeType, is_javascript_essence};
+use crate::script::{Destination, Expectation, ScriptElement, ScriptKind};
+
+pub(super) const VERSION: &str = "2.50";
+
+pub(super) fn navigate(declared: &Declared, head: &[u8]) -> Prediction {
+    let kind = declared.content_disposition.as_deref().map(|header| collect(header, |b| b != b';').0);
+    if kind.is_some_and(|kind| kind.trim_ascii().eq_ignore_ascii_case("attachment")) {
+        return Prediction::without_document(WebKit, Outcome::Download);
+    }
+    match first_word(libsoup::sniff(declared, head)) {
+        "multipart/x-mixed-replace" => libsoup::boundary(declared)
+            .map_or(Prediction::without_document(WebKit, Outcome::Other), |it| {
+                multipart::view(WebKit, it, head, |part| view(first_word(&part.content_type)))
+            }),
+        essence => view(essence),
+    }
+}
+
+/// A type up to the first space, comma or semicolon. It need not be well formed.
+fn first_word(value: &str) -> &str {
+    collect(value.trim_start_matches(TAB_OR_SPACE), |b| !b" \t,;".contains(&b)).0
+}
+
+fn view(essence: &str) -> Prediction {
+    let outcome = match essence.to_ascii_lowercase().as_str() {
+        "application/atom+xml" | "application/rss+xml" | "application/vnd.wap.xhtml+xml" => Outcome::Xml,
+        "text/xsl" => Outcome::Html,
+        "text/pdf" => Outcome::Pdf,
+        "image/x-xbitmap" => Outcome::Image,
+        "audio/wav" | "audio/x-wav" | "video/3gpp" | "video/mpeg" | "video/ogg" | "video/quicktime" => Outcome::Media,
+        "image/pjpeg" | "image/x-png" => Outcome::Download,
+        json if Group::Json.contains(json) => Outcome::Text,
+        other => viewers::outcome(other, is_unshown_text),
+    };
+    // Each byte that is not ASCII becomes U+FFFD, whose UTF-8 is then read as Latin-1.
+    Prediction::new(WebKit, outcome, essence.replace(|c: char| !c.is_ascii(), "\u{EF}\u{BF}\u{BD}"))
+}
+
+/// A keyword is not trimmed, and there are no speculation rules or web bundles.
+pub(super) fn script_kind(element: &ScriptElement) -> ScriptKind {
+    match (element.kind(), ScriptKind::from_keyword(element.type_.as_deref().unwrap_or_default())) {
+        (ScriptKind::Classic, _) => ScriptKind::Classic,
+        (_, kind @ (ScriptKind::Module | ScriptKind::ImportMap)) => kind,
+        _ => ScriptKind::DataBlock,
+    }
+}
+
+/// Its checks go by three different readings of the headers.
+pub(super) fn loads(response: &Declared, destination: Destination, kind: ScriptKind) -> bool {
+    let essence_of = |value: &str| first_word(value).to_ascii_lowercase();
+    let (first, nosniff) = (essence_of(&response.combined_content_type()), response.nosniff());
+    let passes = |expectation: Expectation, essence: &str| expectation.refusal(essence, nosniff).is_none();
+    let sniffed = || essence_of(libsoup::sniff(response, b"text"));
+    match (destination, destination.expectation(kind)) {
+        (Destination::Worker | Destination::ImportScripts, _) => {
+            is_javascript_essence(&essence_of(response.content_type.last().map_or("", String::as_str)))
+                && passes(Expectation::Lenient, &first)
+        }
+        (_, Expectation::Lenient) => passes(Expectation::Lenient, &first),
+        (_, Expectation::Css) => false,
+        (_, Expectation::StyleSheet) => {
+            let is_type =
+                MimeType::parse(&first).is_some_and(|mime| mime.essence() == first) && first != viewers::UNKNOWN;
+            passes(Expectation::StyleSheet, if is_type { &first } else { "" })
+        }
+        (_, expectation) => passes(expectation, &sniffed()),
+    }
+}

@@ -1,0 +1,159 @@
+//! Signed requests to one bucket, tried again while the store is busy.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Context;
+use bytes::Bytes;
+use http::{HeaderMap, Method, Request};
+use reqsign_aws_v4::SharedConfig;
+use reqwest::{Client, Response, Url};
+use tokio::sync::OnceCell;
+
+use super::acl::Acl;
+use super::error::StoreError;
+use crate::cli::net::aws::{self, Keys, Signer};
+use crate::cli::net::{self, escape};
+
+/// The first pause, which doubles each time.
+const BACKOFF: Duration = Duration::from_millis(100);
+const ATTEMPTS: u32 = 8;
+/// The most of a listing, a list of grants or an error that is read.
+const DOCUMENT: usize = 16 << 20;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The store")]
+pub struct Store {
+    /// An S3-compatible store, with the bucket in the path; else `AWS_ENDPOINT_URL_S3`, `AWS_ENDPOINT_URL` or the profile's
+    #[arg(long, value_name = "URL")]
+    endpoint: Option<String>,
+
+    /// The bucket's region; else `AWS_REGION`, `AWS_DEFAULT_REGION`, the profile's or us-east-1
+    #[arg(long)]
+    region: Option<String>,
+
+    /// If there are no other credentials, ask the metadata service of the instance or the container
+    #[arg(long)]
+    instance_metadata: bool,
+
+    /// Trust the PEM authorities in this file, instead of the system's
+    #[arg(long, value_name = "FILE")]
+    cacert: Option<PathBuf>,
+}
+
+pub(super) struct Bucket {
+    pub(super) name: String,
+    /// With no slash at its end.
+    address: String,
+    client: Client,
+    signer: Signer,
+    owner: OnceCell<Option<String>>,
+}
+
+impl Bucket {
+    pub(super) async fn open(store: &Store, name: &str) -> anyhow::Result<Self> {
+        let variable = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
+        let profile = SharedConfig::new().load(&aws::context()).await.context("cannot read the AWS profile")?;
+        let region = store.region.clone().or_else(|| variable("AWS_REGION")).or_else(|| variable("AWS_DEFAULT_REGION"));
+        let region = region.as_deref().or(profile.region()).unwrap_or("us-east-1");
+        let endpoint =
+            store.endpoint.clone().or_else(|| variable("AWS_ENDPOINT_URL_S3")).or_else(|| variable("AWS_ENDPOINT_URL"));
+        let domain = if region.starts_with("cn-") { "amazonaws.com.cn" } else { "amazonaws.com" };
+        let address = match endpoint.as_deref().or(profile.endpoint_url()) {
+            Some(endpoint) => format!("{}/{name}", endpoint.trim_end_matches('/')),
+            // A name with a dot would not match the certificate of a host of its own.
+            None if name.contains('.') => format!("https://s3.{region}.{domain}/{name}"),
+            None => format!("https://{name}.s3.{region}.{domain}"),
+        };
+        let url = Url::parse(&address).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+        let url = url.context("--endpoint must be an http or https URL")?;
+        let client = net::client(url.scheme(), store.cacert.as_deref(), None)?.http1_only();
+        // A large copy is silent for long.
+        let client = client.connect_timeout(Duration::from_secs(10)).read_timeout(Duration::from_mins(2)).build()?;
+        let keys = if store.instance_metadata { Keys::OrFromMetadata } else { Keys::Standard };
+        let address = url.as_str().trim_end_matches('/').into();
+        Ok(Self {
+            name: name.into(),
+            address,
+            client,
+            signer: Signer::new("s3", region, &keys),
+            owner: OnceCell::new(),
+        })
+    }
+
+    /// One attempt. `query` is escaped already.
+    pub(super) async fn send(
+        &self,
+        method: Method,
+        key: &str,
+        query: &str,
+        headers: HeaderMap,
+    ) -> anyhow::Result<Response> {
+        let query = if query.is_empty() { String::new() } else { format!("?{query}") };
+        let mut request = Request::new(Bytes::new());
+        (*request.method_mut(), *request.headers_mut()) = (method, headers);
+        *request.uri_mut() = format!("{}/{}{query}", self.address, path(key)).parse()?;
+        self.signer.sign(&mut request).await?;
+        // A URL's parser would resolve `.` and `..`, and so reach another object. The store undoes these escapes.
+        if key.split('/').any(|segment| matches!(segment, "." | "..")) {
+            anyhow::ensure!(key.contains('/'), "no URL can name this key");
+            *request.uri_mut() = format!("{}/{}{query}", self.address, escape(key)).parse()?;
+        }
+        let response = self.client.execute(request.try_into()?).await.map_err(reqwest::Error::without_url)?;
+        if response.status().is_success() {
+            return Ok(response);
+        }
+        let (status, headers) = (response.status(), response.headers().clone());
+        Err(StoreError::new(status, &headers, &small_body(response).await.unwrap_or_default()).into())
+    }
+
+    /// The account that owns it, if that may be asked.
+    pub(super) async fn owner(&self) -> Option<&str> {
+        let ask = || async { self.document::<Acl>("", "acl=").await.ok()?.owner?.id };
+        self.owner.get_or_init(ask).await.as_deref()
+    }
+
+    /// The XML document that a `GET` gives.
+    pub(super) async fn document<T: serde::de::DeserializeOwned>(&self, key: &str, query: &str) -> anyhow::Result<T> {
+        let body =
+            retry(|| async { small_body(self.send(Method::GET, key, query, HeaderMap::new()).await?).await }).await?;
+        quick_xml::de::from_reader(body.as_slice()).ok().context("the reply is not one of S3's; check --endpoint")
+    }
+}
+
+/// A key as the end of a URL's path.
+pub(super) fn path(key: &str) -> String {
+    key.split('/').map(|segment| escape(segment).to_string()).collect::<Vec<_>>().join("/")
+}
+
+pub(super) async fn small_body(mut response: Response) -> anyhow::Result<Vec<u8>> {
+    let mut body = Vec::new();
+    while let Some(chunk) = response.chunk().await.map_err(reqwest::Error::without_url)? {
+        body.extend_from_slice(&chunk);
+        anyhow::ensure!(body.len() <= DOCUMENT, "the store's reply is too large");
+    }
+    Ok(body)
+}
+
+/// Tries again after throttling, a server's error or a broken connection.
+pub(super) async fn retry<T, F: Future<Output = anyhow::Result<T>>>(
+    mut attempt: impl FnMut() -> F,
+) -> anyhow::Result<T> {
+    let mut failures = 0;
+    loop {
+        let error = match attempt().await {
+            Ok(value) => return Ok(value),
+            Err(error) => error,
+        };
+        let attempts = match (error.downcast_ref::<StoreError>(), error.downcast_ref::<reqwest::Error>()) {
+            (Some(refusal), _) if refusal.is_passing() => ATTEMPTS,
+            (_, Some(_)) => ATTEMPTS / 2,
+            _ => 1,
+        };
+        failures += 1;
+        if failures >= attempts {
+            return Err(error);
+        }
+        tokio::time::sleep((BACKOFF * (1 << (failures - 1))).mul_f64(0.5 + fastrand::f64() / 2.0)).await;
+    }
+}

@@ -1,0 +1,133 @@
+//! Lists the objects, works on many at once, and reports them in the order of their keys.
+
+use std::sync::Arc;
+
+use anyhow::Context;
+use futures_util::StreamExt;
+use http::header::CONTENT_TYPE;
+use serde_json::{Map, json};
+
+use super::bucket::{Bucket, Store};
+use super::fix::{self, Outcome};
+use super::listing::{self, Object, Shard};
+use super::reading::{Reader, Reading};
+use super::remedy::{self, Change};
+use crate::cli::backend::{Backend, Client};
+use crate::cli::exit::Exit;
+use crate::cli::options::SniffOptions;
+use crate::cli::report::{Line, Remark, Report, Style, advance, progress_bar};
+use crate::proto;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The bucket, and the start of the keys
+    #[arg(value_name = "s3://BUCKET/PREFIX", value_parser = location)]
+    location: (String, String),
+
+    /// Read every byte, and not only the first and the last 64 KiB
+    #[arg(long)]
+    whole: bool,
+
+    /// Correct false and missing types in place, and make objects with active content attachments
+    #[arg(long)]
+    fix: bool,
+
+    /// Take only the I-th of N shares of the keys, from 0
+    #[arg(long, default_value = "0/1", value_name = "I/N")]
+    shard: Shard,
+
+    /// How many objects to read at once
+    #[arg(long, default_value_t = 32, value_name = "COUNT", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    concurrency: u16,
+
+    #[command(flatten)]
+    options: SniffOptions,
+    #[command(flatten)]
+    style: Style,
+    #[command(flatten)]
+    store: Store,
+    #[command(flatten)]
+    backend: Backend,
+}
+
+fn location(text: &str) -> Result<(String, String), &'static str> {
+    let (bucket, prefix) =
+        text.strip_prefix("s3://").map(|rest| rest.split_once('/').unwrap_or((rest, ""))).unwrap_or_default();
+    let is_name = bucket.starts_with(|c: char| c.is_ascii_alphanumeric())
+        && bucket.chars().all(|c| c.is_ascii_alphanumeric() || ".-_".contains(c));
+    is_name.then(|| (bucket.into(), prefix.into())).ok_or("expected s3://BUCKET or s3://BUCKET/PREFIX")
+}
+
+struct Job {
+    bucket: Bucket,
+    options: proto::SniffOptions,
+    style: Style,
+    reads_whole: bool,
+    fixes: bool,
+}
+
+/// An object's line, and what came of fixing it.
+type Audited = (Line, Option<anyhow::Result<Outcome>>);
+
+pub async fn run(args: Args) -> anyhow::Result<Exit> {
+    let ((name, prefix), style) = (&args.location, args.style.resolved());
+    let (client, options) = (args.backend.mime().await?, proto::SniffOptions::from(&args.options));
+    let bucket = Bucket::open(&args.store, name).await?;
+    let job = Arc::new(Job { bucket, reads_whole: args.whole || options.sha256, options, style, fixes: args.fix });
+    let progress = progress_bar(None, "{spinner} {human_pos} objects, {per_sec}")?;
+    let mut report = Report::new(style, "PATH", progress.clone());
+    let start = |object: anyhow::Result<Object>| {
+        let object = object.with_context(|| format!("cannot list s3://{name}/{prefix}"));
+        let task = object.map(|object| tokio::spawn(Arc::clone(&job).audit(object, client.clone())));
+        async { task?.await? }
+    };
+    let mut audited =
+        std::pin::pin!(listing::objects(&job.bucket, prefix, args.shard).map(start).buffered(args.concurrency.into()));
+    while let Some(outcome) = audited.next().await {
+        let (line, fix) = outcome.map_or_else(|error| (Err(error), None), |(line, fix)| (Ok(line), fix));
+        report.print([line])?;
+        match fix {
+            Some(Ok(Outcome::Fixed)) => report.summary.count("fixed"),
+            Some(Ok(Outcome::Skipped(_))) => report.summary.count("not fixed"),
+            Some(Err(error)) => report.print([Err(error)])?,
+            None => {}
+        }
+        advance(&progress, 1);
+    }
+    Ok(report.finish(true))
+}
+
+impl Job {
+    async fn audit(self: Arc<Self>, object: Object, client: Client) -> anyhow::Result<Audited> {
+        let name = format!("s3://{}/{}", self.bucket.name, object.key);
+        let reader = Reader { bucket: &self.bucket, object: &object, options: &self.options };
+        let reading = reader.read(self.reads_whole, client).await.with_context(|| name.clone())?;
+        let changes = if self.fixes { remedy::changes(&reading) } else { Vec::new() };
+        let Reading { answer, headers, .. } = reading;
+        if changes.is_empty() {
+            return Ok((self.style.line(&name, answer, None)?, None));
+        }
+        let outcome = fix::apply(&self.bucket, &object.key, &headers, &changes).await;
+        let remark = outcome.as_ref().ok().map(|outcome| remark(outcome, &changes));
+        Ok((self.style.line(&name, answer, remark)?, Some(outcome.with_context(|| format!("{name}: cannot fix it")))))
+    }
+}
+
+fn remark(outcome: &Outcome, changes: &[Change]) -> Remark {
+    if let Outcome::Skipped(cause) = outcome {
+        return Remark { field: ("fix", json!({ "skipped": cause })), notes: vec![format!("Not fixed: {cause}.")] };
+    }
+    let field = |Change { name, old, new }: &Change| {
+        (
+            if name == CONTENT_TYPE { "contentType" } else { "contentDisposition" }.into(),
+            json!({ "old": old, "new": new }),
+        )
+    };
+    let note = |Change { name, old, new }: &Change| {
+        format!("Fixed {name}: {} -> {new}", if old.is_empty() { "(none)" } else { old })
+    };
+    Remark {
+        field: ("fix", changes.iter().map(field).collect::<Map<_, _>>().into()),
+        notes: changes.iter().map(note).collect(),
+    }
+}

@@ -1,0 +1,74 @@
+//! The objects under a prefix, one page at a time.
+
+use std::num::NonZero;
+
+use anyhow::Context;
+use futures_util::{Stream, TryStreamExt, stream};
+use serde::Deserialize;
+
+use super::bucket::Bucket;
+use crate::cli::net::escape;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "PascalCase")]
+pub(super) struct Object {
+    pub(super) key: String,
+    pub(super) size: u64,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "PascalCase")]
+struct Page {
+    #[serde(default)]
+    contents: Vec<Object>,
+    is_truncated: bool,
+    next_continuation_token: Option<String>,
+    encoding_type: Option<String>,
+}
+
+/// One of several runs that share a bucket. Each lists all keys, and reads those whose CRC-32 falls to it.
+#[derive(Clone, Copy)]
+pub struct Shard {
+    index: u32,
+    count: NonZero<u32>,
+}
+
+impl std::str::FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let parse =
+            |(index, count): (&str, &str)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? });
+        text.split_once('/')
+            .and_then(parse)
+            .filter(|it| it.index < it.count.get())
+            .ok_or("expected I/N, with I from 0 to N - 1")
+    }
+}
+
+/// Folder markers are left out.
+pub(super) fn objects(bucket: &Bucket, prefix: &str, shard: Shard) -> impl Stream<Item = anyhow::Result<Object>> {
+    let pages = stream::try_unfold(Some(String::new()), move |resume| async move {
+        let Some(resume) = resume else { return anyhow::Ok(None) };
+        // XML cannot hold every character that a key can.
+        let page: Page =
+            bucket.document("", &format!("{resume}encoding-type=url&list-type=2&prefix={}", escape(prefix))).await?;
+        let next = page.next_continuation_token.map(|token| format!("continuation-token={}&", escape(&token)));
+        let next = page
+            .is_truncated
+            .then(|| next.filter(|next| *next != resume).context("the listing breaks off"))
+            .transpose()?;
+        let decode = move |Object { key, size }| match page.encoding_type {
+            Some(_) => Ok(Object {
+                key: percent_encoding::percent_decode_str(&key.replace('+', " ")).decode_utf8_lossy().into(),
+                size,
+            }),
+            None => anyhow::Ok(Object { key, size }),
+        };
+        Ok(Some((stream::iter(page.contents.into_iter().map(decode)), next)))
+    });
+    pages.try_flatten().try_filter(move |Object { key, size }| {
+        let is_folder = *size == 0 && key.ends_with('/');
+        std::future::ready(!is_folder && crc32fast::hash(key.as_bytes()) % shard.count == shard.index)
+    })
+}

@@ -1,0 +1,102 @@
+//! Classifies one object, from its two ends or from all of it.
+
+use anyhow::Context;
+use bytes::Bytes;
+use futures_util::{StreamExt, TryStreamExt};
+use http::{HeaderMap, Method, StatusCode, header};
+use reqwest::Response;
+
+use super::bucket::{Bucket, retry, small_body};
+use super::listing::Object;
+use crate::cli::backend::Client;
+use crate::cli::{classify, input, net};
+use crate::proto::{Classification, Declared, RefusalCode, SniffOptions, SniffRequest};
+
+/// How much is read of each end.
+const RANGE: u64 = 64 * 1024;
+const SNIFFED: usize = 1024;
+/// An encoded object may expand to this many times its size, and a gibibyte more.
+const EXPANSION: u64 = 100;
+
+pub(super) struct Reading {
+    pub(super) answer: Classification,
+    /// Those of the version that was read.
+    pub(super) headers: HeaderMap,
+    /// As much of its content as a browser sniffs.
+    pub(super) start: Bytes,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Reader<'a> {
+    pub(super) bucket: &'a Bucket,
+    pub(super) object: &'a Object,
+    pub(super) options: &'a SniffOptions,
+}
+
+impl Reader<'_> {
+    pub(super) async fn read(self, is_whole: bool, client: Client) -> anyhow::Result<Reading> {
+        retry(move || self.try_read(is_whole, client.clone())).await
+    }
+
+    async fn try_read(self, is_whole: bool, mut client: Client) -> anyhow::Result<Reading> {
+        if !is_whole && self.object.size > 2 * RANGE {
+            let start =
+                self.get([(header::RANGE, format!("bytes=0-{}", RANGE - 1).try_into()?)].into_iter().collect()).await?;
+            if start.status() != StatusCode::PARTIAL_CONTENT {
+                return self.whole(start, &mut client).await;
+            }
+            if !net::is_encoded(start.headers()) {
+                let reading = self.ends(start, &mut client).await?;
+                let mut refusals = reading.answer.verdict.iter().flat_map(|verdict| &verdict.refusals);
+                if refusals.all(|refusal| refusal.code() != RefusalCode::NotRead) {
+                    return Ok(reading);
+                }
+            }
+        }
+        self.whole(self.get(HeaderMap::new()).await?, &mut client).await
+    }
+
+    async fn ends(self, start: Response, client: &mut Client) -> anyhow::Result<Reading> {
+        let headers = start.headers().clone();
+        let stated =
+            headers.get(header::CONTENT_RANGE).and_then(|range| range.to_str().ok()?.rsplit_once('/')?.1.parse().ok());
+        let total_size: u64 = stated.context("the store sent a range with no size")?;
+        let content = Bytes::from(small_body(start).await?);
+        let start = content.slice(..content.len().min(SNIFFED));
+        let range = format!("bytes={}-{}", total_size.saturating_sub(RANGE), total_size.saturating_sub(1));
+        let mut conditions = HeaderMap::from_iter([(header::RANGE, range.try_into()?)]);
+        conditions.extend(headers.get(header::ETAG).map(|tag| (header::IF_MATCH, tag.clone())));
+        let tail = small_body(self.get(conditions).await?).await?.into();
+        let (declared, options) = (Some(self.label(&headers)), Some(self.options.clone()));
+        let request = SniffRequest { content, declared, options, truncated: true, tail, total_size };
+        Ok(Reading { answer: classify::unary(client, request).await?, headers, start })
+    }
+
+    async fn whole(self, response: Response, client: &mut Client) -> anyhow::Result<Reading> {
+        let headers = response.headers().clone();
+        let mut room = self.object.size.saturating_mul(EXPANSION).saturating_add(1 << 30);
+        let mut chunks = net::body(response).await?.fuse().map(move |chunk| {
+            let chunk = chunk?;
+            room = room.checked_sub(chunk.len() as u64).context("its Content-Encoding expands too far")?;
+            Ok(chunk)
+        });
+        let mut first = Vec::new();
+        while first.len() < SNIFFED
+            && let Some(chunk) = chunks.try_next().await?
+        {
+            first.extend_from_slice(&chunk);
+        }
+        let start = first.iter().take(SNIFFED).copied().collect();
+        let chunks = input::once(first).chain(chunks).boxed();
+        let answer = classify::stream(client, self.label(&headers), self.options.clone(), chunks).await?;
+        Ok(Reading { answer, headers, start })
+    }
+
+    async fn get(self, headers: HeaderMap) -> anyhow::Result<Response> {
+        self.bucket.send(Method::GET, &self.object.key, "", headers).await
+    }
+
+    fn label(self, headers: &HeaderMap) -> Declared {
+        net::label(headers, self.object.key.rsplit('/').next().unwrap_or_default())
+    }
+}

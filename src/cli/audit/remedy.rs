@@ -1,0 +1,60 @@
+//! Which headers an object should have. A bucket sends no sandbox, so `serving` alone is not safe here.
+
+use http::{HeaderName, header};
+use mimewise::{Classifier, Declared, Group, MimeType, Options};
+
+use super::reading::Reading;
+use crate::proto::Agreement;
+use crate::server::latin1;
+
+const BYTES: &str = "application/octet-stream";
+
+pub(super) struct Change {
+    pub(super) name: HeaderName,
+    /// Empty if there was none.
+    pub(super) old: String,
+    pub(super) new: String,
+}
+
+pub(super) fn changes(reading: &Reading) -> Vec<Change> {
+    let change = |name: HeaderName, remedy: fn(&Reading, &str) -> Option<String>| {
+        let old = reading.headers.get(&name).map(|value| latin1(value.as_bytes())).unwrap_or_default();
+        remedy(reading, &old).filter(|new| *new != old).map(|new| Change { name, old, new })
+    };
+    [change(header::CONTENT_TYPE, content_type), change(header::CONTENT_DISPOSITION, disposition)]
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+fn content_type(Reading { answer, start, .. }: &Reading, old: &str) -> Option<String> {
+    let is_wrong = matches!(answer.verdict.as_ref()?.agreement(), Agreement::Conflict | Agreement::Undeclared);
+    let served = &answer.serving.as_ref().filter(|_| is_wrong && answer.size > 0)?.content_type;
+    let (mime, old) = (MimeType::parse(served)?, MimeType::parse(old));
+    let is_clean_pdf = mime.essence() == "application/pdf" && answer.complete && answer.active_content.is_empty();
+    let can_act = [Group::Scriptable, Group::ScriptingLanguage].into_iter().any(|group| mime.is(group))
+        || mime.type_() == "multipart"
+        || ["text/xsl", "application/wasm"].contains(&mime.essence())
+        || is_sniffed_as_page(served, start);
+    if is_clean_pdf || (!can_act && mime.essence() != BYTES) {
+        return Some(served.clone());
+    }
+    // Browsers load no script that is labelled as a picture, a sound or a video, but would load it as bytes.
+    let blocks_script =
+        |old: &MimeType<'_>| mime.is(Group::JavaScript) && (old.is(Group::Image) || old.is(Group::AudioOrVideo));
+    (!old.is_some_and(|old| old.subtype() == "octet-stream" || blocks_script(&old))).then(|| BYTES.into())
+}
+
+/// With no `nosniff`, even `text/plain` can be.
+fn is_sniffed_as_page(content_type: &str, start: &[u8]) -> bool {
+    let mut classifier = Classifier::new(Declared::new(content_type), Options::default());
+    classifier.feed(start);
+    classifier.finish().browsers.iter().any(|prediction| prediction.can_run_script)
+}
+
+/// It keeps the file name.
+fn disposition(Reading { answer, .. }: &Reading, old: &str) -> Option<String> {
+    let (kind, parameters) = old.split_at(old.find(';').unwrap_or(old.len()));
+    let needs_it = !answer.active_content.is_empty() && !kind.trim().eq_ignore_ascii_case("attachment");
+    needs_it.then(|| if kind.contains('=') { format!("attachment; {old}") } else { format!("attachment{parameters}") })
+}

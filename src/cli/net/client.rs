@@ -1,0 +1,34 @@
+//! An HTTP client that follows no redirect and undoes no encoding by itself.
+
+use std::path::Path;
+
+use anyhow::Context;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, PercentEncode};
+use reqwest::{Certificate, Client, ClientBuilder};
+
+use super::proxy;
+use crate::cli::input::read;
+
+/// For URLs of this scheme. `socket` stands in for their host.
+pub fn client(scheme: &str, authorities: Option<&Path>, socket: Option<&Path>) -> anyhow::Result<ClientBuilder> {
+    let agent = concat!("mimewise/", env!("CARGO_PKG_VERSION"));
+    let mut builder = Client::builder().user_agent(agent).redirect(reqwest::redirect::Policy::none()).no_proxy();
+    let mut uses_tls = scheme == "https";
+    if let Some(path) = socket {
+        builder = builder.unix_socket(path);
+    } else if let Some((proxy, is_tls)) = proxy::from_environment(scheme)? {
+        (builder, uses_tls) = (builder.proxy(proxy), uses_tls || is_tls);
+    }
+    Ok(match authorities {
+        Some(path) => builder.tls_certs_only(Certificate::from_pem_bundle(&read(path)?).context("--cacert")?),
+        None if uses_tls => builder,
+        // The system may have no authorities to load.
+        None => builder.tls_certs_only([]),
+    })
+}
+
+/// Escapes all but RFC 3986's unreserved characters, as signatures need it.
+pub fn escape<T: AsRef<[u8]> + ?Sized>(text: &T) -> PercentEncode<'_> {
+    const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+    percent_encoding::percent_encode(text.as_ref(), RESERVED)
+}
