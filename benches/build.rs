@@ -11,6 +11,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .generate_default_stubs(true)
         .out_dir(peer)
         .compile_fds(files.clone())?;
+    let envoy = protox::compile(["envoy/service/ext_proc/v3/external_processor.proto"], ["../src/protocols"])?;
+    tonic_prost_build::configure().build_client(false).bytes(".").compile_fds(envoy)?;
     tonic_prost_build::configure().build_server(false).bytes(".").compile_fds(files)?;
     Ok(())
 }

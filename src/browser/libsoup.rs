@@ -51,7 +51,7 @@ fn scriptable(head: &[u8]) -> Option<&'static str> {
     let is_doctype = start.begins(b"<!DOCTYPE") && patterns::opens_with_tag(start.after(9).trim_ascii_start(), b"HTML");
     if is_doctype || HTML_TAGS.iter().any(|tag| patterns::opens_with_tag(start, tag)) {
         Some("text/html")
-    } else if start.starts_with(b"<?xml") {
+    } else if start.strip_prefix(b"<?xml").is_some_and(|rest| !rest.is_empty()) {
         Some("text/xml")
     } else {
         head.starts_with(b"%PDF-").then_some("application/pdf")

@@ -38,9 +38,10 @@ def record(cases, careful=False):
         print(json.dumps({"id": name, **case, **dict(zip(BROWSERS, results, strict=True))}))
 
 
-def compare(cases):
+def compare(recordings):
     with serve() as service:
         for browser in BROWSERS:
+            cases = [case for case in recordings if case[browser]]
             different = [case for case in cases if not service.matches(browser, case, case[browser])]
             ran = [case for case in cases if "body" in case and case[browser]["script_ran"]]
             missed = [case for case in ran if not service.foresees_script(browser, case)]
@@ -55,7 +56,7 @@ def compare(cases):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     commands = parser.add_subparsers(required=True)
-    command = commands.add_parser("record", help="record random cases in both browsers")
+    command = commands.add_parser("record", help="record random cases in every browser")
     command.add_argument("kind", choices=KINDS)
     command.add_argument("--count", type=int, default=400)
     command.add_argument("--seed", type=int, default=0)

@@ -33,6 +33,12 @@ class Viewer:
         return eventually(lambda: self.remote.evaluate(function, self.framed))
 
 
+@pytest.fixture(scope="module", params=["chromium", "firefox"])
+def browser(request):
+    """The browsers that can be driven by remote control."""
+    return request.param
+
+
 @pytest.fixture(scope="module")
 def viewer(service, browser):
     with Site({}) as site, control(browser, site.server_port) as remote:

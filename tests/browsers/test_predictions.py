@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 from cases import KINDS, inputs, probed, recorded
+from explore import unseen
 from launch import major_version
 from observe import observe
 
@@ -22,7 +23,7 @@ def observations(browser, lacks_codecs):
     cases = [
         case for kind, size in SAMPLE_SIZES.items() for case in Random(0).sample(recorded(kind), size) + probed(kind)
     ]
-    cases = [case for case in cases if not (lacks_codecs and needs_codecs(case[browser]))]
+    cases = [case for case in cases if case[browser] and not (lacks_codecs and needs_codecs(case[browser]))]
     return list(zip(cases, observe(browser, cases), strict=True))
 
 
@@ -36,15 +37,28 @@ def judge(service, browser, problems):
         warnings.warn(listing, stacklevel=2)
 
 
-def test_the_browser_does_what_was_predicted(service, browser, observations):
-    # A busy machine can make a case run out of time, so a difference counts only when it is seen again.
+def differences(service, browser, observations):
+    """A busy machine can make a case run out of time, so a difference counts only when it is seen again."""
     suspects = [case for case, result in observations if not service.matches(browser, case, result)]
-    problems = [
+    return [
         f"{json.dumps(inputs(case))}: saw {result}, predicted {service.predict(browser, case)}"
         for case, result in zip(suspects, observe(browser, suspects, careful=True), strict=True)
         if not service.matches(browser, case, result)
     ]
-    judge(service, browser, problems)
+
+
+def test_the_browser_does_what_was_predicted(service, browser, observations):
+    judge(service, browser, differences(service, browser, observations))
+
+
+def test_webkit_does_what_was_predicted_of_cases_that_were_never_recorded(service):
+    cases = [case for kind, size in zip(KINDS, [250, 50, 100], strict=True) for case in unseen(kind, size, seed=17)]
+    observations = list(zip(cases, observe("webkit", cases), strict=True))
+    ran = [case for case, result in observations if "body" in case and result["script_ran"]]
+    assert len(ran) > 10
+    judge(service, "webkit", [f"{case}: script ran" for case in ran if not service.foresees_script("webkit", case)])
+    if len(problems := differences(service, "webkit", observations)) > len(cases) * 0.005:
+        judge(service, "webkit", problems)
 
 
 def test_wherever_script_runs_it_was_foreseen_and_the_risk_is_high(service, browser, observations):

@@ -1,15 +1,15 @@
-//! The browser models, held against what Chromium and Firefox were seen to do.
+//! The browser models, held against what Chromium, Firefox and `WebKit` were seen to do.
 
 use std::sync::LazyLock;
 
 use mimewise::{
-    Classification, Declared, Destination, Inspection, Options, Risk, ScriptElement, ScriptKind, classify_script,
+    Classification, Declared, Destination, Inspection, Options, Prediction, Risk, ScriptElement, ScriptKind, classify_script,
 };
 use serde_json::{Value, json};
 
 use crate::cases::{check_all, classify_with, load, strings, text, unbase64};
 
-const BROWSERS: [&str; 2] = ["chromium", "firefox"];
+const BROWSERS: [&str; 3] = ["chromium", "firefox", "webkit"];
 
 static BODIES: LazyLock<Vec<Value>> = LazyLock::new(|| recorded("bodies.json"));
 
@@ -41,11 +41,11 @@ fn lower(value: impl std::fmt::Debug) -> String {
 #[test]
 fn every_navigation_is_predicted() {
     check_all(&recorded("navigations.jsonl"), |case| {
-        let predicted = navigate(case).browsers.into_iter().map(|it| json!([lower(it.outcome), it.content_type]));
-        (
-            predicted.collect::<Vec<_>>(),
-            BROWSERS.map(|name| json!([case[name]["outcome"], case[name]["content_type"]])).into(),
-        )
+        let observed = navigate(case).browsers.into_iter().zip(BROWSERS).filter(|(_, name)| !case[name].is_null());
+        let pair = |(it, name): (Prediction, &str)| {
+            (json!([lower(it.outcome), it.content_type]), json!([case[name]["outcome"], case[name]["content_type"]]))
+        };
+        observed.map(pair).collect::<(Vec<_>, Vec<_>)>()
     });
 }
 
@@ -107,7 +107,7 @@ fn every_script_response_is_predicted() {
 }
 
 #[test]
-fn a_media_type_is_valid_where_both_browsers_say_so() {
+fn a_media_type_is_valid_where_chromium_and_firefox_say_so() {
     let agreed: Vec<_> = load("tests/data/browsers/media-types.jsonl")
         .into_iter()
         .filter(|case| case["chromium"] == case["firefox"])

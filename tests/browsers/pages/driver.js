@@ -10,14 +10,18 @@ const report = (message) => fetch("/report", { method: "POST", body: JSON.string
 
 async function run({ cases, lanes, patience }) {
   const results = [];
-  const pending = cases.entries();
-  const lane = async () => {
+  const lane = async (pending) => {
     for (const [index, item] of pending) {
       results[index] = await PROBES[item.kind](item, patience);
       if (index % 10 === 0) await report({ reached: index });
     }
   };
-  await Promise.all(Array.from({ length: lanes }, lane));
+  // WebKit holds a style sheet back while others load, so those come last, one at a time.
+  const [others, styles] = [false, true].map((isStyle) =>
+    [...cases.entries()].filter(([, item]) => (item.destination === "style") === isStyle).values(),
+  );
+  await Promise.all(Array.from({ length: lanes }, () => lane(others)));
+  await lane(styles);
   // A message from another process may arrive after its frame has loaded.
   await sleep(500);
   return cases.map((item, index) => (item.body ? { ...results[index], script_ran: scriptRan(item) } : results[index]));

@@ -23,7 +23,7 @@ async function isDownloaded(name) {
 function outcomeOf(page) {
   if (page.createElement("a").tagName === "a") return "xml";
   if (page.contentType === "text/html" || page.querySelector("script")) return "html";
-  if (page.contentType === "application/pdf") return "pdf";
+  if (/^(application|text)\/pdf$/i.test(page.contentType) && !page.querySelector("pre")) return "pdf";
   const first = page.body?.firstChild;
   if (first) return { PRE: "text", IMG: "image", VIDEO: "media" }[first.nodeName] ?? "html";
   // With no content, only the type and the mode tell the browser's own pages from parsed HTML.

@@ -8,7 +8,7 @@ use mimewise_benches::samples::{self, Sample};
 use tonic::transport::Channel;
 
 use crate::proto::mime_service_client::MimeServiceClient;
-use crate::proto::{Declared, SniffBatchRequest, SniffRequest, SniffStreamRequest};
+use crate::proto::{Declared, SniffBatchRequest, SniffOptions, SniffRequest, SniffStreamRequest};
 
 const CHUNK: usize = 64 * 1024;
 
@@ -94,13 +94,14 @@ pub async fn upload(
 }
 
 /// Streams each file `rounds` times in messages of 64 KiB, four calls at a time.
-pub async fn stream_each(channel: &Channel, label: &str, files: &[Bytes], rounds: usize) -> anyhow::Result<()> {
+pub async fn stream_each(channel: &Channel, label: &str, options: Option<&SniffOptions>, files: &[Bytes], rounds: usize) -> anyhow::Result<()> {
     const CALLERS: usize = 4;
     let caller = async |first: usize| {
         for file in files.iter().cycle().take(rounds * files.len()).skip(first).step_by(CALLERS) {
             let message = |start: usize| SniffStreamRequest {
                 content: file.slice(start..file.len().min(start + CHUNK)),
                 declared: (start == 0).then(|| Declared { content_type: vec![label.into()], ..Declared::default() }),
+                options: options.filter(|_| start == 0).cloned(),
                 ..Default::default()
             };
             let messages: Vec<_> = (0..file.len()).step_by(CHUNK).map(message).collect();

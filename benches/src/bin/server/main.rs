@@ -1,5 +1,7 @@
 //! The server beside a tonic server that does no work, on loopback. Usage: `server MIMEWISE [PART]`.
 
+mod envoy;
+mod files;
 mod load;
 mod memory;
 mod peer;
@@ -11,7 +13,6 @@ mod proto {
     tonic::include_proto!("mimewise.v1");
 }
 
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 use mimewise_benches::{percentile, samples};
@@ -25,9 +26,9 @@ fn main() -> anyhow::Result<()> {
     match args.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["peer"] => peer::serve(),
         [binary] => ["unary", "streams", "batch", "latency", "memory"].iter().try_for_each(|part| run(binary, part)),
-        [binary, "documents", folder] => documents(binary, folder.as_ref()),
+        [binary, "files", ref folders @ ..] => files::run(binary, folders),
         [binary, part] => run(binary, part),
-        _ => anyhow::bail!("usage: server MIMEWISE [unary|streams|batch|latency|memory|soak|documents FOLDER]"),
+        _ => anyhow::bail!("usage: server MIMEWISE [unary|streams|batch|latency|memory|soak|envoy|files FOLDER...]"),
     }
 }
 
@@ -41,6 +42,7 @@ async fn run(binary: &str, part: &str) -> anyhow::Result<()> {
         "batch" => batch(&own).await,
         "latency" => latency(&own, "mimewise").await.and(latency(&peer, "the peer").await),
         "memory" => memory::run(binary).await,
+        "envoy" => envoy::run(binary, &peer).await,
         "soak" => soak::run(binary).await,
         _ => anyhow::bail!("no such part: {part}"),
     }
@@ -82,35 +84,6 @@ async fn streams(own: &Process, peer: &Process) -> anyhow::Result<()> {
             "SniffStream of {}: {own:.2} GB/s a core; the peer {peer:.2}; {:.0}%",
             sample.label,
             100.0 * own / peer
-        );
-    }
-    Ok(())
-}
-
-/// Streams the real files of a folder, each in a call of its own.
-#[tokio::main(flavor = "current_thread")]
-async fn documents(binary: &str, folder: &Path) -> anyhow::Result<()> {
-    const CALLS: usize = 8000;
-    let (own, peer) = (Process::mimewise(binary, &[])?, Process::peer()?);
-    for (extension, label) in [("pdf", "application/pdf"), ("xls", "application/vnd.ms-excel"), ("docx", peer::DOCX)] {
-        let mut files = Vec::new();
-        for entry in std::fs::read_dir(folder)? {
-            let path = entry?.path();
-            if path.extension().is_some_and(|end| end == extension) {
-                files.push(bytes::Bytes::from(std::fs::read(path)?));
-            }
-        }
-        anyhow::ensure!(!files.is_empty(), "the folder has no .{extension} file");
-        let rounds = CALLS.div_ceil(files.len());
-        let times =
-            side_by_side([&own, &peer], async |channel| load::stream_each(channel, label, &files, rounds).await)
-                .await?;
-        let [own, peer] = times.map(|seconds| seconds * 1e6 / (rounds * files.len()) as f64);
-        let mean = files.iter().map(bytes::Bytes::len).sum::<usize>() / files.len() / 1024;
-        let share = 100.0 * peer / own;
-        println!(
-            "{} .{extension} files of {mean} KiB: {own:.0} µs of CPU each; the peer {peer:.0} µs; {share:.0}%",
-            files.len()
         );
     }
     Ok(())

@@ -1,4 +1,5 @@
-//! A tonic server with default settings that only counts the bytes. Of a DOCX it also inflates the XML parts.
+//! A tonic server with default settings that only counts the bytes. Of a DOCX it also inflates the XML parts,
+//! and of a ZIP every entry. As an Envoy processor it sends back what it is sent.
 
 use std::io::{Cursor, Read};
 
@@ -15,6 +16,8 @@ use proto::{Classification, SniffRequest, SniffResponse, SniffStreamRequest, Sni
 
 pub const DOCX: &str = "application/vnd.openxmlformats-officedocument.wordprocessingml.document";
 
+pub const ZIP: &str = "application/zip";
+
 struct Counter;
 
 fn counted(size: usize) -> Classification {
@@ -22,13 +25,13 @@ fn counted(size: usize) -> Classification {
 }
 
 /// Uses the same inflater as mimewise. Returns how many bytes came out.
-fn inflate_xml(package: &[u8]) -> anyhow::Result<usize> {
+fn inflate(package: &[u8], only_xml: bool) -> anyhow::Result<usize> {
     let (mut archive, mut total) = (zip::ZipArchive::new(Cursor::new(package))?, 0);
     let mut inflater = zlib_rs::Inflate::new(false, 15);
     for index in 0..archive.len() {
         let mut entry = archive.by_index_raw(index)?;
         let is_xml = entry.name_raw().ends_with(b".xml") || entry.name_raw().ends_with(b".rels");
-        if is_xml && entry.compression() != zip::CompressionMethod::Stored {
+        if (is_xml || !only_xml) && entry.compression() != zip::CompressionMethod::Stored {
             let mut packed = Vec::new();
             entry.read_to_end(&mut packed)?;
             let mut part = vec![0; entry.size().try_into()?];
@@ -51,18 +54,19 @@ impl MimeService for Counter {
         request: Request<Streaming<SniffStreamRequest>>,
     ) -> Result<Response<SniffStreamResponse>, Status> {
         let (mut messages, mut size) = (request.into_inner(), 0);
-        let mut package: Option<Vec<u8>> = None;
+        let (mut package, mut is_docx) = (None::<Vec<u8>>, false);
         while let Some(message) = messages.message().await? {
             size += message.content.len();
-            if message.declared.is_some_and(|declared| declared.content_type == [DOCX]) {
-                package = Some(Vec::new());
+            if let Some(declared) = message.declared {
+                is_docx = declared.content_type == [DOCX];
+                package = (is_docx || declared.content_type == [ZIP]).then(Vec::new);
             }
             if let Some(package) = &mut package {
                 package.extend_from_slice(&message.content);
             }
         }
         if let Some(package) = package {
-            std::hint::black_box(inflate_xml(&package).map_err(|error| Status::invalid_argument(error.to_string()))?);
+            std::hint::black_box(inflate(&package, is_docx).map_err(|error| Status::invalid_argument(error.to_string()))?);
         }
         Ok(Response::new(SniffStreamResponse { classification: Some(counted(size)) }))
     }
@@ -72,5 +76,6 @@ impl MimeService for Counter {
 pub async fn serve() -> anyhow::Result<()> {
     let incoming = TcpIncoming::bind("127.0.0.1:0".parse()?)?.with_nodelay(Some(true));
     eprintln!("listen={}", incoming.local_addr()?);
-    Ok(Server::builder().serve_with_incoming(MimeServiceServer::new(Counter), incoming).await?)
+    let router = Server::builder().add_service(MimeServiceServer::new(Counter));
+    Ok(router.add_service(crate::envoy::echo()).serve_with_incoming(incoming).await?)
 }

@@ -22,6 +22,13 @@ impl Process {
         Self::start(Command::new(std::env::current_exe()?).arg("peer"))
     }
 
+    /// Envoy, with this configuration, which makes it listen on `port`.
+    pub fn envoy(configuration: &str, port: u16) -> anyhow::Result<Self> {
+        let flags = ["--disable-hot-restart", "--concurrency", "1", "--log-level", "error", "--config-yaml"];
+        let child = Command::new("envoy").args(flags).arg(configuration).spawn().context("envoy must be on PATH")?;
+        Ok(Self { child, endpoint: Endpoint::from_shared(format!("http://127.0.0.1:{port}"))? })
+    }
+
     fn start(command: &mut Command) -> anyhow::Result<Self> {
         let mut child = command.stderr(Stdio::piped()).spawn()?;
         let mut lines = BufReader::new(child.stderr.take().context("no standard error")?).lines();
@@ -29,6 +36,10 @@ impl Process {
         let address = first.split(' ').find_map(|word| word.strip_prefix("listen=")).with_context(|| first.clone())?;
         std::thread::spawn(move || lines.count());
         Ok(Self { child, endpoint: Endpoint::from_shared(format!("http://{address}"))? })
+    }
+
+    pub fn port(&self) -> anyhow::Result<u16> {
+        self.endpoint.uri().port_u16().context("no port")
     }
 
     pub async fn connect(&self) -> anyhow::Result<Channel> {

@@ -20,11 +20,16 @@ const SLOW_UPLOADS: usize = 500;
 pub async fn run(binary: &str) -> anyhow::Result<()> {
     let server = Process::mimewise(binary, &["--max-connection-age=10s"])?;
     let (start, calls, errors) = (Instant::now(), Cell::new(0), Cell::new(0));
+    let resent = Cell::new(0);
     let (small, large) = (load::requests(4096), load::requests(6 << 20));
     let caller = async |kind: usize| {
         let channel = server.connect().await?;
         for turn in (0..).take_while(|_| start.elapsed() < LENGTH) {
-            let outcome = call(&channel, kind, turn, &small, &large).await;
+            let mut outcome = call(&channel, kind, turn, &small, &large).await;
+            if outcome.as_ref().is_err_and(was_never_sent) {
+                resent.set(resent.get() + 1);
+                outcome = call(&channel, kind, turn, &small, &large).await;
+            }
             calls.set(calls.get() + 1);
             errors.set(errors.get() + u32::from(outcome.inspect_err(|error| eprintln!("{error:#}")).is_err()));
             tokio::time::sleep(Duration::from_millis(if kind < 8 { 5 } else { 100 })).await;
@@ -46,8 +51,17 @@ pub async fn run(binary: &str) -> anyhow::Result<()> {
     };
     tokio::try_join!(futures_util::future::try_join_all((0..15 + SLOW_UPLOADS).map(caller)), report)?;
     println!("{} calls, {} errors, peak {:.0} MiB", calls.get(), errors.get(), server.mebibytes("VmHWM")?);
+    println!("{} met a closing connection before they were sent, and went on a new one", resent.get());
     anyhow::ensure!(errors.get() == 0, "calls were lost");
     Ok(())
+}
+
+/// Other gRPC clients retry these on their own. tonic leaves it to its caller.
+fn was_never_sent(error: &anyhow::Error) -> bool {
+    error.chain().any(|cause| {
+        let is_declined = |error: &h2::Error| error.is_go_away() && error.reason() == Some(h2::Reason::NO_ERROR);
+        cause.downcast_ref().is_some_and(hyper::Error::is_canceled) || cause.downcast_ref().is_some_and(is_declined)
+    })
 }
 
 async fn call(
