@@ -128,6 +128,11 @@ pub(crate) fn has_binary_data(bytes: &[u8]) -> bool {
     bytes.chunks(128).any(|run| run.iter().fold(false, |any, &byte| any | is_binary_data(byte)))
 }
 
+/// How many bytes pass a test, in a form that the compiler vectorizes.
+pub(crate) fn count(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
+    bytes.chunks(128).map(|run| usize::from(run.iter().map(|&byte| u8::from(test(byte))).sum::<u8>())).sum()
+}
+
 /// Eight bytes that are tested at once. A test sets the top bit of the first byte that passes, and of none before it.
 #[derive(Clone, Copy)]
 pub(crate) struct Word(u64);
@@ -135,20 +140,10 @@ pub(crate) struct Word(u64);
 impl Word {
     const ONES: u64 = u64::MAX / 0xFF;
 
-    /// `limit` is at most 0x80.
-    #[inline]
-    pub(crate) fn less_than(self, limit: u8) -> u64 {
-        self.0.wrapping_sub(Self::ONES * u64::from(limit)) & !self.0 & (Self::ONES << 7)
-    }
-
     #[inline]
     pub(crate) fn equal_to(self, byte: u8) -> u64 {
-        self.xor(byte).less_than(1)
-    }
-
-    #[inline]
-    pub(crate) fn xor(self, byte: u8) -> Self {
-        Self(self.0 ^ (Self::ONES * u64::from(byte)))
+        let difference = self.0 ^ (Self::ONES * u64::from(byte));
+        difference.wrapping_sub(Self::ONES) & !difference & (Self::ONES << 7)
     }
 }
 

@@ -38,6 +38,7 @@ mod classify;
 mod detect;
 mod document;
 mod heap;
+mod marks;
 mod mime;
 mod policy;
 mod read;

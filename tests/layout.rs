@@ -9,9 +9,9 @@ use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
 use syn::{Attribute, Ident, Item, ItemUse, Token, UseTree, Visibility, token};
 
-const LAYERS: [&str; 18] = [
-    "bytes", "heap", "report", "mime", "charset", "catalog", "sniff", "script", "read", "detect", "browser", "active",
-    "policy", "classify", "document", "proto", "server", "cli",
+const LAYERS: [&str; 19] = [
+    "bytes", "heap", "marks", "report", "mime", "charset", "catalog", "sniff", "script", "read", "detect", "browser",
+    "active", "policy", "classify", "document", "proto", "server", "cli",
 ];
 
 /// Formats name their parents, so the files here may refer to each other.

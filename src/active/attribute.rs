@@ -22,18 +22,27 @@ pub(super) enum Role {
 }
 
 impl Role {
+    /// `html/inert.rs` must stop at whatever has a role.
     #[inline]
     pub(super) fn of(element: &[u8], attribute: &[u8]) -> Self {
         match attribute {
             [b'o', b'n', event @ ..] if is_event(event) => Self::Handler,
             b"srcdoc" => Self::Srcdoc,
-            b"src" | b"data" if matches!(element, b"iframe" | b"frame" | b"embed" | b"object") => Self::FrameUrl,
+            b"src" | b"data" if frames(element) => Self::FrameUrl,
             b"href" | b"xlink:href" | b"src" | b"action" | b"formaction" => Self::Url,
-            b"to" | b"from" | b"by" | b"values" if matches!(element, b"set" | b"animate") => Self::UrlList,
+            b"to" | b"from" | b"by" | b"values" if animates(element) => Self::UrlList,
             b"type" if element == b"script" => Self::ScriptType,
             _ => Self::Inert,
         }
     }
+}
+
+pub(super) fn frames(element: &[u8]) -> bool {
+    matches!(element, b"iframe" | b"frame" | b"embed" | b"object")
+}
+
+pub(super) fn animates(element: &[u8]) -> bool {
+    matches!(element, b"set" | b"animate")
 }
 
 /// Browsers keep adding events, so any name counts but the rest of an English word.

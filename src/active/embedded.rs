@@ -1,8 +1,10 @@
 //! Finds markup or server code riding in a picture.
 
 use arrayvec::ArrayVec;
+use fearless_simd::Simd;
 
 use crate::bytes::Bytes;
+use crate::marks::{Needle, Run};
 
 /// Each is long enough not to turn up in compressed data by chance.
 const MARKUP: [&[u8]; 8] =
@@ -19,9 +21,19 @@ pub(super) enum Picture {
     Markup,
 }
 
-impl Picture {
-    #[inline]
-    fn is_intruder(self, tag: &[u8]) -> bool {
+/// An intruder in it.
+impl Needle for Picture {
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "only inlined code is compiled for the processor's level")]
+    fn pair<S: Simd>(&self, run: Run<S>) -> (u64, u64) {
+        let second = match self {
+            Self::Binary => run.folded().is_any(b"?!bhis"),
+            Self::Markup => run.is(b'?'),
+        };
+        (run.is(b'<'), second)
+    }
+
+    fn opens(&self, tag: &[u8]) -> bool {
         // PHP needs white space after its long tag.
         let is_php = || tag.begins(b"<?php") && tag.byte(5).is_some_and(|next| b" \t\r\n".contains(&next));
         match (self, tag.byte(1).map(|second| second | 0x20)) {
@@ -51,22 +63,10 @@ impl EmbeddedScanner {
         let mut seam = self.seam.take();
         let seam_start = self.end - seam.len() as u64;
         seam.extend(block.upto(SEAM).iter().copied());
-        self.found = self.found.or_else(|| self.search(&seam, seam_start)).or_else(|| self.search(block, self.end));
+        let search = |bytes, start| self.picture.find(bytes).map(|at| start + at as u64);
+        self.found = self.found.or_else(|| search(&seam, seam_start)).or_else(|| search(block, self.end));
         self.seam.extend(block.after(block.len().saturating_sub(SEAM)).iter().copied());
         self.end += block.len() as u64;
-    }
-
-    fn search(&self, bytes: &[u8], start: u64) -> Option<u64> {
-        let is_intruder = |&at: &usize| self.picture.is_intruder(bytes.after(at));
-        let found = match self.picture {
-            Picture::Binary => memchr::memchr_iter(b'<', bytes).find(is_intruder),
-            // In markup, brackets are everywhere and question marks are rare.
-            Picture::Markup => {
-                let tags = memchr::memchr_iter(b'?', bytes).filter_map(|mark| mark.checked_sub(1));
-                tags.filter(|&at| bytes.has(at, b"<")).find(is_intruder)
-            }
-        };
-        found.map(|at| start + at as u64)
     }
 
     pub(super) fn skip_to(&mut self, offset: u64) {

@@ -34,13 +34,15 @@ fn view(essence: &str) -> Prediction {
         "text/xsl" => Outcome::Html,
         "text/pdf" => Outcome::Pdf,
         "image/x-xbitmap" => Outcome::Image,
-        "audio/wav" | "audio/x-wav" | "video/3gpp" | "video/mpeg" | "video/ogg" | "video/quicktime" => Outcome::Media,
-        "image/pjpeg" | "image/x-png" => Outcome::Download,
+        "audio/wav" | "audio/x-flac" | "audio/x-wav" | "video/3gpp" | "video/mpeg" | "video/ogg"
+        | "video/quicktime" => Outcome::Media,
+        "audio/matroska" | "image/pjpeg" | "image/x-png" | "video/matroska" => Outcome::Download,
         json if Group::Json.contains(json) => Outcome::Text,
         other => viewers::outcome(other, is_unshown_text),
     };
-    // Each byte that is not ASCII becomes U+FFFD, whose UTF-8 is then read as Latin-1.
-    Prediction::new(WebKit, outcome, essence.replace(|c: char| !c.is_ascii(), "\u{EF}\u{BF}\u{BD}"))
+    // What is not UTF-8 becomes U+FFFD, and the bytes are then read as Latin-1.
+    let repaired = String::from_utf8_lossy(&multipart::header_bytes(essence)).into_owned();
+    Prediction::new(WebKit, outcome, repaired.bytes().map(char::from).collect::<String>())
 }
 
 /// A keyword is not trimmed, and there are no speculation rules or web bundles.

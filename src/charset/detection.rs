@@ -5,7 +5,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, ISO_2022_JP, MACINTOSH, UTF_8, WINDOWS_1252};
 
 use super::mac_roman;
-use crate::bytes::Bytes;
+use crate::bytes::{Bytes, count};
 use crate::heap::holds;
 
 /// How much text around the non-ASCII bytes the detector of legacy encodings is shown.
@@ -41,7 +41,7 @@ impl Evidence {
     }
 
     pub(crate) fn feed(&mut self, bytes: &[u8]) {
-        if self.partial.is_empty() && Encoding::ascii_valid_up_to(bytes) == bytes.len() {
+        if self.partial.is_empty() && bytes.is_ascii() {
             let designates_kanji = |at| matches!(bytes.after(at), [_, b'$', b'@' | b'B', ..]);
             self.iso_2022_jp = self.iso_2022_jp || memchr::memchr_iter(0x1B, bytes).any(designates_kanji);
             return;
@@ -124,7 +124,7 @@ impl Evidence {
         while !bytes.is_empty() {
             let (valid, rest) = bytes.split_at(Encoding::utf8_valid_up_to(bytes));
             if self.valid < ENOUGH || self.strays > 0 {
-                self.valid += valid.iter().filter(|&&byte| byte >= 0xC0).count();
+                self.valid += count(valid, |byte| byte >= 0xC0);
             }
             match str::from_utf8(rest.upto(4)).err().and_then(|error| error.error_len()) {
                 Some(len) => (self.strays, bytes) = (self.strays + 1, rest.after(len)),

@@ -3,7 +3,7 @@
 use super::scheme::Scheme;
 use super::transcoder::Transcoder;
 use super::wide;
-use crate::bytes::{has_binary_data, is_binary_data};
+use crate::bytes::{count, has_binary_data, is_binary_data};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Texture {
@@ -46,11 +46,6 @@ fn is_text(bytes: &[u8]) -> bool {
 fn is_plainly_text(bytes: &[u8], len: usize) -> bool {
     let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
     strays * 8 <= len && count(bytes, |byte| byte.is_ascii_whitespace()) * 400 >= len
-}
-
-/// In a form that the compiler vectorizes.
-fn count(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
-    bytes.chunks(128).map(|run| usize::from(run.iter().map(|&byte| u8::from(test(byte))).sum::<u8>())).sum()
 }
 
 fn is_wide_text(head: &[u8], scheme: Scheme) -> bool {

@@ -62,7 +62,11 @@ def test_another_region_is_named(audit):
 
 def test_a_key_with_dots_for_a_folder_or_control_characters_reaches_its_own_object(audit):
     done = audit(lambda _: None, keys=["a/../b", "./c", "d\n\x01"])
-    assert {unquote(request.path) for request in done.requests[1:]} == {"/bucket/a/../b", "/bucket/./c", "/bucket/d\n\x01"}
+    assert {unquote(request.path) for request in done.requests[1:]} == {
+        "/bucket/a/../b",
+        "/bucket/./c",
+        "/bucket/d\n\x01",
+    }
 
 
 @pytest.mark.parametrize(

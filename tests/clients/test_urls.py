@@ -67,7 +67,9 @@ def test_a_form(origin, mimewise, tmp_path):
 def test_no_secret_follows_a_redirect_to_another_origin(origin, mimewise, flag):
     other = origin(gif)
     own = origin(lambda _: (307, {"Location": other.url}, b""))
-    done = mimewise("sniff", own.url, flag, AWS_ACCESS_KEY_ID="a", AWS_SECRET_ACCESS_KEY="b", AWS_SESSION_TOKEN="hidden")
+    done = mimewise(
+        "sniff", own.url, flag, AWS_ACCESS_KEY_ID="a", AWS_SECRET_ACCESS_KEY="b", AWS_SESSION_TOKEN="hidden"
+    )
     assert own.requests[0].body or own.requests[0].headers["Authorization"]
     assert len(other.requests) == (0 if flag == "-dhidden" else 1)
     assert not any(word in str(it.headers).lower() for it in other.requests for word in ["authorization", "hidden"])

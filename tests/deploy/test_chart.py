@@ -6,7 +6,7 @@ import tomllib
 import pytest
 import yaml
 from chart import CHART, VALUES_FILES, Release, template
-from processes import MIMEWISE, ROOT, eventually, free_ports, get, run, running
+from processes import MIMEWISE, ROOT, attempt, eventually, free_ports, get, run, running
 
 each_values_file = pytest.mark.parametrize("file", VALUES_FILES)
 
@@ -141,6 +141,19 @@ def test_the_autoscaler_alone_sets_the_replicas():
 
 def test_new_policies_do_not_restart_the_pods():
     assert Release(policies="# 1").server_pod == Release(policies="# 2").server_pod != Release().server_pod
+
+
+def test_the_audit_job_gives_each_pod_a_shard_with_flags_that_the_command_takes(tmp_path):
+    assert Release().all("Job") == []
+    release = Release(audit={"location": "s3://b/p", "shards": 3, "args": ["--whole"]}, policies="# 1")
+    job = release.one("Job")["spec"]
+    assert (job["completionMode"], job["completions"]) == ("Indexed", 3)
+    [variable] = job["template"]["spec"]["containers"][0].pop("env")
+    assert "job-completion-index" in variable["valueFrom"]["fieldRef"]["fieldPath"]
+    command, _ = release.command(job["template"], tmp_path, {})
+    words = [str(word).replace(f"$({variable['name']})", "2") for word in command]
+    assert "--shard=2/3" in words
+    assert attempt(*words, "--help").returncode == 0
 
 
 def test_new_formats_restart_the_pods():

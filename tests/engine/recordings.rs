@@ -3,7 +3,8 @@
 use std::sync::LazyLock;
 
 use mimewise::{
-    Classification, Declared, Destination, Inspection, Options, Prediction, Risk, ScriptElement, ScriptKind, classify_script,
+    Classification, Declared, Destination, Inspection, Options, Prediction, Risk, ScriptElement, ScriptKind,
+    classify_script,
 };
 use serde_json::{Value, json};
 

@@ -1,63 +1,151 @@
 //! Passes over the tags that most of a page is made of, which the tokenizer need not see.
+//!
+//! Such a tag is in lower case, with single spaces, and with double quotes around values that hold no angle bracket.
+//! All the tags in a [`Run`] are read at once.
+#![expect(clippy::inline_always, reason = "only inlined code is compiled for the processor's level")]
+
+use fearless_simd::Simd;
 
 use super::raw_text::RawText;
-use crate::active::attribute::Role;
-use crate::bytes::{ByteSet, Bytes, byte_set};
+use crate::active::attribute::{animates, frames};
+use crate::bytes::Bytes;
+use crate::marks::{Carry, Grammar, Run, are_idle, each};
 
-static PLAIN_NAME: ByteSet = byte_set!(|b| b.is_ascii_lowercase() || b.is_ascii_digit() || b == b'-');
+/// The input from the first `<` that may not open a whole, inert tag.
+pub(super) fn skip_to_markup(input: &[u8]) -> Option<&[u8]> {
+    let mut tags = Tags { input, tag: Carry::default(), carries: Default::default() };
+    let stop = tags.read_all(input).or((!are_idle(&[tags.tag])).then_some(input.len()))?;
+    memchr::memrchr(b'<', input.upto(stop)).map(|at| input.after(at))
+}
 
-/// The input from the first `<` that does not open a whole, inert tag.
-#[inline]
-pub(super) fn skip_to_markup(mut input: &[u8]) -> Option<&[u8]> {
-    loop {
-        if !input.starts_with(b"<") {
-            input = input.seek(b'<')?;
+struct Tags<'a> {
+    input: &'a [u8],
+    tag: Carry,
+    carries: [Carry; 15],
+}
+
+impl Grammar for Tags<'_> {
+    #[inline(always)]
+    fn read<S: Simd>(&mut self, run: Run<S>) -> Option<usize> {
+        if are_idle(&[self.tag]) && run.is(b'<') == 0 {
+            return None;
         }
-        match after_inert_tag(input.after(1)) {
-            Some(rest) => input = rest,
-            None => return Some(input),
-        }
+        let (faults, third_letters) = self.check(run);
+        let name = |mark| self.input.after(run.index(mark) - 2).span(|b| b.is_ascii_lowercase()).0;
+        each(faults | third_letters).find(|&mark| mark & faults != 0 || is_special(name(mark))).map(|it| run.index(it))
     }
 }
 
-/// What follows a tag in lower case and with double quotes that has no script and changes no state.
-#[inline]
-fn after_inert_tag(tag: &[u8]) -> Option<&[u8]> {
-    let (element, mut rest) = match tag {
-        [b'/', name @ ..] => return plain_name(name)?.1.strip_prefix(b">"),
-        _ => plain_name(tag)?,
-    };
-    if casts_doubt(element) || RawText::of(element).is_some() {
-        return None;
-    }
-    loop {
-        rest = match rest {
-            [b'>', rest @ ..] => return Some(rest),
-            [b' ', attribute @ ..] => after_inert_attribute(element, attribute)?,
-            _ => return None,
-        };
+impl Tags<'_> {
+    /// The bytes at which a tag stops being plain and inert, and the third letter of each name that may be special.
+    #[inline(always)]
+    fn check<S: Simd>(&mut self, run: Run<S>) -> (u64, u64) {
+        let [open, end_tag, element, second, third, value, value_end, space, slash, name, equals, quote, o, oc, on] =
+            &mut self.carries;
+        let (opens, closes, letters) = (run.is(b'<'), run.is(b'>'), run.is_within(b'a', b'z'));
+        let name_bytes = letters | run.is_within(b'0', b'9') | run.is(b'-');
+        let (spaces, slashes, quotes) = (run.is(b' '), run.is(b'/'), run.is(b'"'));
+        let inside = run.up_to(opens, closes, &mut self.tag);
+        let values = run.between(quotes & inside, value);
+        let mut faults = (opens | closes) & values;
+
+        let after_open = run.next(opens, open);
+        let elements = (after_open & !slashes) | run.next(after_open & slashes, end_tag);
+        let gaps = run.next_outside(elements, name_bytes, element) | run.next(quotes & inside & !values, value_end);
+        let after_space = run.next(gaps & spaces, space);
+        let names = after_space & !slashes;
+        faults |= ((elements | names) & !letters) | (gaps & !(spaces | slashes | closes));
+        faults |= run.next((gaps | after_space) & slashes, slash) & !closes;
+        let name_ends = run.next_outside(names, name_bytes, name);
+        let value_quotes = run.next(name_ends, equals);
+        faults |= (name_ends & !run.is(b'=')) | (value_quotes & !quotes);
+
+        // A value that could be a `javascript:` URL; a name that could be a handler's, or `srcdoc`.
+        faults |= run.next(value_quotes, quote) & (run.is_any(b"jJ&") | run.is_within(0, b' '));
+        let after_o = run.next(run.is(b'o'), o);
+        faults |= run.next(after_o & run.is(b'c'), oc) & name_ends;
+        faults |= run.next(names & run.is(b'o'), on) & run.is(b'n');
+
+        // Most names are told from the special ones by two letters, as `div`, `code` and `span` are.
+        let seconds = run.next(after_open & letters & !run.is_within(b'b', b'd'), second) & letters & !run.is(b'p');
+        (faults, run.next(seconds, third) & letters)
     }
 }
 
-#[inline]
-fn after_inert_attribute<'a>(element: &[u8], attribute: &'a [u8]) -> Option<&'a [u8]> {
-    let (name, rest) = plain_name(attribute)?;
-    let value = rest.strip_prefix(b"=\"")?;
-    match (Role::of(element, name), value) {
-        (Role::Inert, _) | (Role::Url, [b'/' | b'#' | b'.' | b'a'..=b'i' | b'k'..=b'z', ..]) => {
-            Some(value.seek(b'"')?.after(1))
-        }
-        _ => None,
-    }
-}
-
-#[inline]
-fn plain_name(input: &[u8]) -> Option<(&[u8], &[u8])> {
-    input.first()?.is_ascii_lowercase().then(|| input.span(|b| PLAIN_NAME.contains(b)))
+/// Whether the element changes how the page is read, or gives one of its attributes a role.
+fn is_special(element: &[u8]) -> bool {
+    casts_doubt(element) || RawText::of(element).is_some() || frames(element) || animates(element)
 }
 
 /// After these elements, the tree builder may not switch the tokenizer to raw text.
 #[inline]
 pub(super) fn casts_doubt(element: &[u8]) -> bool {
     matches!(element, b"svg" | b"math" | b"select" | b"template" | b"frameset")
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::active::attribute::Role;
+
+    /// What follows a tag that has no script and changes no state, read a byte at a time.
+    fn after_inert_tag(tag: &[u8]) -> Option<&[u8]> {
+        fn name(input: &[u8]) -> Option<(&[u8], &[u8])> {
+            let is_in_name = |b: u8| b.is_ascii_lowercase() || b.is_ascii_digit() || b == b'-';
+            input.first()?.is_ascii_lowercase().then(|| input.span(is_in_name))
+        }
+        let (element, mut rest) = match tag {
+            [b'/', end_tag @ ..] => (&[][..], name(end_tag)?.1),
+            _ => name(tag).filter(|(element, _)| !casts_doubt(element) && RawText::of(element).is_none())?,
+        };
+        loop {
+            if let Some(after) = [&b">"[..], b"/>", b" />"].iter().find_map(|end| rest.strip_prefix(*end)) {
+                return Some(after);
+            }
+            let (attribute, value) = name(rest.strip_prefix(b" ")?)?;
+            let value = value.strip_prefix(b"=\"")?;
+            rest = match (Role::of(element, attribute), value) {
+                (Role::Url, [b'j' | b'J' | b'&' | ..=b' ', ..]) => return None,
+                (Role::Inert | Role::Url, _) => value.seek(b'"')?.after(1),
+                _ => return None,
+            };
+        }
+    }
+
+    fn reference(mut input: &[u8]) -> Option<&[u8]> {
+        loop {
+            input = input.seek(b'<')?;
+            match after_inert_tag(input.after(1)) {
+                Some(rest) => input = rest,
+                None => return Some(input),
+            }
+        }
+    }
+
+    const PLAIN: &str = r#"(</?(a|div|span|table|h1|x-y)( (id|href|data-a)="[a-i/=']{0,9}(x{70})?"){0,2}( ?/)?>|[a "'>]{0,5}|y{130}){0,6}"#;
+    const ODD: &str = r#"<(a|script|style|title|textarea|xmp|iframe|noembed|noframes|noscript|plaintext|svg|math|select|template|frameset|frame|embed|object|set|animate|A|!|)( {1,2}(id|href|src|data|to|onload|srcdoc|SRC|)=?["']?[jJ& \t<>a]{0,2}"?){0,2}/?>?"#;
+    const ALMOST: &str =
+        r#"<(a|frame|embed|object|set|animate) (id|href|src|data|to|onload|srcdoc)="[jJ& \t<>a]{0,2}">"#;
+
+    proptest! {
+        #![proptest_config(crate::seeded(4000))]
+
+        #[test]
+        fn plain_tags_are_passed_over_and_no_other_is(
+            (before, odd, after) in (PLAIN, prop_oneof![ODD, ALMOST], PLAIN),
+            cut in any::<prop::sample::Index>(),
+        ) {
+            prop_assert_eq!(skip_to_markup(before.as_bytes()), None);
+            let page = format!("{before}{odd}{after}");
+            for page in [page.as_bytes(), page.as_bytes().upto(cut.index(page.len()))] {
+                let (found, first) = (skip_to_markup(page).unwrap_or_default(), reference(page).unwrap_or_default());
+                prop_assert!(found.len() >= first.len());
+                // It stops where a tag starts.
+                prop_assert_eq!(reference(page.upto(page.len() - found.len())), None);
+                prop_assert!(found.is_empty() || found.starts_with(b"<"));
+            }
+        }
+    }
 }

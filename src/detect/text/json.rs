@@ -1,142 +1,89 @@
 //! A validator for JSON (RFC 8259) and JSON lines that keeps one flag for each level of nesting.
+//!
+//! It reads a [`Run`] at a time. Each token is checked by the one before it, and only brackets are taken one by one.
+#![expect(clippy::inline_always, reason = "only inlined code is compiled for the processor's level")]
 
-use crate::bytes::{Bytes, first_marked};
+use fearless_simd::Simd;
+
+use crate::bytes::Bytes;
 use crate::heap::holds;
+use crate::marks::{Carry, Grammar, RUN, Run, are_idle, each};
 
 /// Deeper nesting than this is not taken for JSON.
 const MAX_DEPTH: usize = 16 * 1024;
 
+const LITERALS: [&[u8]; 3] = [b"true", b"false", b"null"];
+
 pub(super) enum Shape {
-    /// One object or array.
+    /// One object or array. A bare number, string or literal is JSON too, but is more truly called text.
     Document,
     /// Several, each starting a line.
     Lines,
 }
 
-/// What may come next.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum State {
-    /// A bare number, string or literal is JSON too, but is more truly called text.
-    #[default]
-    Root,
-    LineEnd,
-    ValueOrClose,
-    Value,
-    KeyOrClose,
-    Key,
-    Colon,
-    CommaOrClose,
-    String,
-    Escape,
-    /// This many digits of a `\u` escape.
-    Hex(u8),
-    /// The rest of `true`, `false` or `null`, from this index of [`LITERALS`].
-    Literal(u8),
-    Number(Number),
-    Failed,
-}
-
-const LITERALS: &[u8] = b"true false null ";
-
-/// The part of a number that was read last.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Number {
-    Minus,
-    Zero,
-    Integer,
-    Point,
-    Fraction,
-    E,
-    ExponentSign,
-    Exponent,
-}
-
-impl Number {
-    fn then(self, byte: u8) -> Option<Self> {
-        Some(match (self, byte) {
-            (Self::Minus, b'0') => Self::Zero,
-            (Self::Minus | Self::Integer, b'0'..=b'9') => Self::Integer,
-            (Self::Zero | Self::Integer, b'.') => Self::Point,
-            (Self::Point | Self::Fraction, b'0'..=b'9') => Self::Fraction,
-            (Self::Zero | Self::Integer | Self::Fraction, b'e' | b'E') => Self::E,
-            (Self::E, b'+' | b'-') => Self::ExponentSign,
-            (Self::E | Self::ExponentSign | Self::Exponent, b'0'..=b'9') => Self::Exponent,
-            _ => return None,
-        })
-    }
-
-    fn is_whole(self) -> bool {
-        matches!(self, Self::Zero | Self::Integer | Self::Fraction | Self::Exponent)
-    }
-}
-
 #[derive(Clone, Default)]
 pub(super) struct Json {
-    state: State,
     /// For each open container, whether it is an object.
     open: Vec<bool>,
-    in_key: bool,
-    roots: u8,
+    roots: u32,
+    /// Not zero once a byte has stood where it may not.
+    wrong: u64,
+    is_escaped: bool,
+    in_escape: [Carry; 4],
+    in_number: [Carry; 8],
+    in_literal: [[Carry; 4]; 3],
+    in_structure: [Carry; 8],
+}
+
+/// Where the bytes of a run lie. An opening bracket lies outside its container, and a closing one inside.
+struct Nesting {
+    in_object: u64,
+    in_nothing: u64,
+    root_ends: u64,
+}
+
+impl Grammar for Json {
+    #[inline(always)]
+    fn read<S: Simd>(&mut self, run: Run<S>) -> Option<usize> {
+        let mut carries = self.in_structure;
+        let [string, opened, comma, colon, key, after_key, after_value, after_root] = &mut carries;
+        let quotes = run.is(b'"') & !self.escaped(run);
+        let strings = run.between(quotes, string);
+        self.expect(run.is_within(0, 0x1F), !strings);
+
+        let [opens, closes] = [run.folded().is(b'{') & !strings, run.folded().is(b'}') & !strings];
+        let [commas, colons] = [run.is(b',') & !strings, run.is(b':') & !strings];
+        let (line_ends, blanks) = (run.is_any(b"\r\n"), run.is_any(b" \t"));
+        let spaces = line_ends | blanks;
+        let Nesting { in_object, in_nothing, root_ends } = self.nest(run, opens, closes);
+        self.expect(in_nothing, spaces | opens);
+        self.expect(run.next_outside(root_ends, blanks, after_root), line_ends);
+
+        let items = (run.next_outside(opens, spaces, opened) & !closes) | run.next_outside(commas, spaces, comma);
+        self.expect(items & in_object, quotes);
+        let key_ends = run.next_outside(items & in_object, strings, key);
+        self.expect(run.next_outside(key_ends, spaces, after_key), colons);
+
+        let values = (items & !in_object) | run.next_outside(colons, spaces, colon);
+        let numbers = values & run.is_within(b'-', b'9');
+        let past_numbers = self.past_numbers(run, numbers);
+        let literal_ends = self.literal_ends(run, values & !(numbers | quotes | opens));
+        let ends = (quotes & !strings & !key_ends) | (closes & !root_ends) | literal_ends | (past_numbers & spaces);
+        self.expect(run.next_outside(ends, spaces, after_value) | (past_numbers & !spaces), commas | closes);
+        self.in_structure = carries;
+        self.has_failed().then(|| run.index(self.wrong & self.wrong.wrapping_neg()))
+    }
 }
 
 impl Json {
-    pub(super) fn feed(&mut self, mut text: &[u8]) {
-        let mut state = self.state;
-        while let Some((&byte, rest)) = text.split_first() {
-            (state, text) = match state {
-                State::Failed => break,
-                State::String => self.in_string(text, self.in_key),
-                State::Escape | State::Hex(_) | State::Literal(_) | State::Number(_) => {
-                    (self.in_token(state, byte), rest)
-                }
-                State::Key | State::KeyOrClose if byte == b'"' => match self.in_string(rest, true) {
-                    (State::Value, [byte, rest @ ..]) => self.at_token(State::Value, *byte, rest),
-                    other => other,
-                },
-                _ => self.at_token(state, byte, rest),
-            };
-        }
-        self.state = state;
-    }
-
-    /// Reads as much as it can of the token that starts with `byte`, and the comma that usually follows at once.
-    #[inline(always)]
-    #[expect(clippy::inline_always, reason = "each caller's branches then predict well")]
-    fn at_token<'a>(&mut self, state: State, byte: u8, rest: &'a [u8]) -> (State, &'a [u8]) {
-        let wants_value = matches!(state, State::Value | State::ValueOrClose);
-        let after = match byte {
-            b'"' if wants_value => self.in_string(rest, false),
-            b'1'..=b'9' if wants_value => (State::Number(Number::Integer), rest.span(|b| b.is_ascii_digit()).1),
-            b't' if wants_value && rest.starts_with(b"rue") => (State::CommaOrClose, rest.after(3)),
-            b'f' if wants_value && rest.starts_with(b"alse") => (State::CommaOrClose, rest.after(4)),
-            b'n' if wants_value && rest.starts_with(b"ull") => (State::CommaOrClose, rest.after(3)),
-            b' ' => (state, rest.span(|b| b == b' ').1),
-            _ => (self.between_tokens(state, byte), rest),
-        };
-        match after {
-            (State::CommaOrClose | State::Number(Number::Integer), [b',', rest @ ..]) => (self.after_comma(), rest),
-            other => other,
-        }
-    }
-
-    /// Reads a string up to its end or its next escape, with the colon that usually follows a key at once.
-    #[inline(always)]
-    #[expect(clippy::inline_always, reason = "each caller's branches then predict well")]
-    fn in_string<'a>(&mut self, text: &'a [u8], is_key: bool) -> (State, &'a [u8]) {
-        self.in_key = is_key;
-        // Flipping one bit swaps the quote with the space, which puts it next to the control characters.
-        let special = first_marked(text, |word| word.xor(2).less_than(b' ' + 1) | word.equal_to(b'\\'));
-        match text.after(special.unwrap_or(text.len())) {
-            [] => (State::String, &[]),
-            [b'"', b':', rest @ ..] if is_key => (State::Value, rest),
-            [b'"', rest @ ..] => (if is_key { State::Colon } else { State::CommaOrClose }, rest),
-            [b'\\', rest @ ..] => (State::Escape, rest),
-            rest => (State::Failed, rest),
+    pub(super) fn feed(&mut self, text: &[u8]) {
+        if !self.has_failed() {
+            self.read_all(text);
         }
     }
 
     pub(super) fn has_failed(&self) -> bool {
-        self.state == State::Failed
+        self.wrong != 0
     }
 
     /// What the text is. Unless it is `complete`, being the start of such a thing is enough.
@@ -151,63 +98,93 @@ impl Json {
         }
     }
 
-    #[inline]
-    fn in_token(&mut self, state: State, byte: u8) -> State {
-        match (state, byte) {
-            (State::Escape, b'u') => State::Hex(4),
-            (State::Escape, b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't') => State::String,
-            (State::Hex(1), _) if byte.is_ascii_hexdigit() => State::String,
-            (State::Hex(left), _) if byte.is_ascii_hexdigit() => State::Hex(left - 1),
-            (State::Literal(at), _) => match LITERALS.array(at.into()) {
-                Some([last, b' ']) if last == byte => State::CommaOrClose,
-                Some([next, _]) if next == byte => State::Literal(at + 1),
-                _ => State::Failed,
-            },
-            (State::Number(number), _) => match number.then(byte) {
-                Some(next) => State::Number(next),
-                None if number.is_whole() => self.between_tokens(State::CommaOrClose, byte),
-                None => State::Failed,
-            },
-            _ => State::Failed,
-        }
+    /// Notes a fault unless every mark is on an allowed byte.
+    #[inline(always)]
+    fn expect(&mut self, marks: u64, allowed: u64) {
+        self.wrong |= marks & !allowed;
     }
 
-    #[inline]
-    fn between_tokens(&mut self, state: State, byte: u8) -> State {
-        match (state, byte) {
-            (State::LineEnd, b'\n' | b'\r') => State::Root,
-            (_, b' ' | b'\t' | b'\n' | b'\r') => state,
-            (State::CommaOrClose, b',') => self.after_comma(),
-            (State::Colon, b':') => State::Value,
-            (State::CommaOrClose | State::KeyOrClose, b'}') if self.in_object() => self.close(),
-            (State::CommaOrClose | State::ValueOrClose, b']') if !self.in_object() => self.close(),
-            (State::Root | State::Value | State::ValueOrClose, b'{' | b'[') if self.open.len() < MAX_DEPTH => {
-                self.roots = self.roots.saturating_add(u8::from(state == State::Root));
-                self.open.push(byte == b'{');
-                if byte == b'{' { State::KeyOrClose } else { State::ValueOrClose }
+    /// The bytes that a backslash escapes.
+    #[inline(always)]
+    fn escaped<S: Simd>(&mut self, run: Run<S>) -> u64 {
+        let backslashes = run.is(b'\\');
+        if backslashes == 0 && !self.is_escaped && are_idle(&self.in_escape) {
+            return 0;
+        }
+        let all = run.all_if(self.is_escaped);
+        let mut escaped = all & all.wrapping_neg();
+        for backslash in each(backslashes) {
+            escaped |= (backslash & !escaped) << 1;
+        }
+        self.is_escaped = (backslashes & !escaped) >> 63 == 1;
+        self.expect(escaped, run.is_any(b"\"\\/bfnrtu"));
+        let (mut digit, hex) = (escaped & run.is(b'u'), run.is_within(b'0', b'9') | run.folded().is_within(b'a', b'f'));
+        for carry in &mut self.in_escape {
+            digit = run.next(digit, carry);
+            self.wrong |= digit & !hex;
+        }
+        escaped
+    }
+
+    #[inline(always)]
+    fn nest<S: Simd>(&mut self, run: Run<S>, opens: u64, closes: u64) -> Nesting {
+        let curly = run.is_any(b"{}");
+        let place = |open: &[bool]| (run.all_if(open.last() == Some(&true)), run.all_if(open.is_empty()));
+        let ((mut in_object, mut in_nothing), mut root_ends) = (place(&self.open), 0);
+        for bracket in each(opens | closes) {
+            if bracket & opens == 0 {
+                self.open.pop();
+            } else if self.open.len() < MAX_DEPTH {
+                self.open.push(bracket & curly != 0);
+            } else {
+                self.wrong |= bracket;
             }
-            (State::Value | State::ValueOrClose, _) => match byte {
-                b't' => State::Literal(1),
-                b'f' => State::Literal(6),
-                b'n' => State::Literal(12),
-                b'-' => State::Number(Number::Minus),
-                _ => Number::Minus.then(byte).map_or(State::Failed, State::Number),
-            },
-            _ => State::Failed,
+            let (later, (object, nothing)) = (bracket.wrapping_neg() << 1, place(&self.open));
+            in_object = (in_object & !later) | (object & later);
+            in_nothing = (in_nothing & !later) | (nothing & later);
+            root_ends |= nothing & bracket;
         }
+        self.expect(closes, !(in_object ^ curly));
+        self.roots = self.roots.saturating_add((in_nothing & opens).count_ones());
+        Nesting { in_object, in_nothing, root_ends }
     }
 
-    fn in_object(&self) -> bool {
-        self.open.last() == Some(&true)
+    /// The byte after each number.
+    #[inline(always)]
+    fn past_numbers<S: Simd>(&mut self, run: Run<S>, starts: u64) -> u64 {
+        if starts == 0 && are_idle(&self.in_number) {
+            return 0;
+        }
+        let [minus, zero, whole, point, fraction, e, sign, exponent] = &mut self.in_number;
+        let (digits, zeros, minuses) = (run.is_within(b'0', b'9'), run.is(b'0'), run.is(b'-'));
+        let (points, es, signs) = (run.is(b'.'), run.folded().is(b'e'), minuses | run.is(b'+'));
+        let wholes = (starts & !minuses) | run.next(starts & minuses, minus);
+        let past = run.next(wholes & zeros, zero) | run.next_outside(wholes & !zeros, digits, whole);
+        let fractions = run.next(past & points, point);
+        let past = (past & !points) | run.next_outside(fractions, digits, fraction);
+        let after_e = run.next(past & es, e);
+        let exponents = (after_e & !signs) | run.next(after_e & signs, sign);
+        self.wrong |= (wholes | fractions | exponents) & !digits;
+        (past & !es) | run.next_outside(exponents, digits, exponent)
     }
 
-    fn after_comma(&self) -> State {
-        if self.in_object() { State::Key } else { State::Value }
-    }
-
-    fn close(&mut self) -> State {
-        self.open.pop();
-        if self.open.is_empty() { State::LineEnd } else { State::CommaOrClose }
+    /// The last letter of each literal.
+    #[inline(always)]
+    fn literal_ends<S: Simd>(&mut self, run: Run<S>, starts: u64) -> u64 {
+        if starts == 0 && are_idle(self.in_literal.as_flattened()) {
+            return 0;
+        }
+        self.expect(starts, run.is_any(b"tfn"));
+        let mut ends = 0;
+        for (literal, carries) in LITERALS.into_iter().zip(&mut self.in_literal) {
+            let mut at = starts & run.is(literal.byte(0).unwrap_or_default());
+            for (&letter, carry) in literal.after(1).iter().zip(carries) {
+                at = run.next(at, carry);
+                self.wrong |= at & !run.is(letter);
+            }
+            ends |= at;
+        }
+        ends
     }
 }
 
@@ -223,14 +200,14 @@ impl DoubleByteJson {
     }
 
     pub(super) fn feed(&mut self, text: &[u8]) {
-        for piece in text.chunks(64) {
+        for piece in text.chunks(RUN) {
             if self.json.has_failed() {
                 return;
             }
             let mask = |&byte: &u8| {
                 if std::mem::replace(&mut self.previous, byte) > 0x80 && byte == b'\\' { b'_' } else { byte }
             };
-            self.json.feed(&piece.iter().map(mask).collect::<arrayvec::ArrayVec<u8, 64>>());
+            self.json.feed(&piece.iter().map(mask).collect::<arrayvec::ArrayVec<u8, RUN>>());
         }
     }
 }
@@ -241,33 +218,86 @@ holds!(DoubleByteJson: json);
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+    use serde::de::IgnoredAny;
 
     use super::*;
 
-    fn is_document(text: &str, piece: usize) -> bool {
+    /// How many documents it has, with two for any more, and whether it is the start of some.
+    fn read(text: &str, piece: usize) -> (usize, bool) {
         let mut json = Json::default();
         text.as_bytes().chunks(piece).for_each(|piece| json.feed(piece));
-        matches!(json.shape(true), Some(Shape::Document))
+        (json.shape(true).map_or(0, |shape| shape as usize + 1), !json.has_failed())
+    }
+
+    fn reference(text: &str) -> usize {
+        let (mut rest, mut count) = (text, 0);
+        loop {
+            let next = rest.trim_start_matches([' ', '\t', '\r', '\n']);
+            if next.is_empty() {
+                return count.min(2);
+            }
+            if !next.starts_with(['[', '{']) || (count > 0 && !rest[..rest.len() - next.len()].contains(['\r', '\n'])) {
+                return 0;
+            }
+            let mut values = serde_json::Deserializer::from_str(next).into_iter::<IgnoredAny>();
+            if let Some(Err(_)) = values.next() {
+                return 0;
+            }
+            (rest, count) = (&next[values.byte_offset()..], count + 1);
+        }
     }
 
     #[rustfmt::skip]
     const TOKENS: &[&str] = &[
-        "{", "}", "[", "]", ",", ":", " ", "\"a !#\"", "\"\t\"", "\"k\":", "\"\\u00e9\\n\"", "\"\\x\"", "\"", "0", "12",
-        "-", ".5", "e+1", "true", "false", "null", "nul", "[]", "{}", "1,",
+        "{", "}", "[", "]", ",", ":", " ", "\n", "\"a !#\"", "\"\t\"", "\"k\":", "\"\\u00e9\\n\"", "\"\\x\"", "\"", "0", "12",
+        "-", ".5", "e+1", "true", "false", "null", "nul", "[]", "{}", "1,", "\\", "/", "E", "\u{1B}", "é", "\"\\u00g9\"",
     ];
 
+    fn value() -> impl Strategy<Value = String> {
+        let string = r#""([a-z{}\[\],: é]|\\[\\"/n]|\\u00[0-9a-fA-F]{2}|x{70}){0,4}""#;
+        let number = r"-?(0|[1-9][0-9]{0,4})(\.[0-9]{1,3})?([eE][+-]?[0-9]{1,2})?";
+        let leaf = prop_oneof![string, number, "true|false|null"];
+        leaf.prop_recursive(3, 12, 3, move |inner| {
+            let spaced = (inner, "[ \t\r\n]{0,2}").prop_map(|(value, space)| format!("{space}{value}{space}"));
+            let member = (string, spaced.clone()).prop_map(|(key, value)| format!("{key} :{value}"));
+            prop_oneof![
+                prop::collection::vec(spaced, 0..4).prop_map(|items| format!("[{}]", items.join(","))),
+                prop::collection::vec(member, 0..4).prop_map(|items| format!("{{{}}}", items.join(","))),
+            ]
+        })
+    }
+
     proptest! {
-        #![proptest_config(crate::seeded(20_000))]
+        #![proptest_config(crate::seeded(8000))]
 
         #[test]
-        fn agrees_with_serde_json_however_the_text_is_cut(
+        fn any_tokens_are_read_as_serde_json_reads_them(
             tokens in prop::collection::vec(prop::sample::select(TOKENS), 0..6),
-            (open, close) in prop::sample::select(&[("[", "]"), ("{\"k\":", "}"), ("{", "}")][..]),
+            (open, close) in prop::sample::select(&[("[", "]"), ("{\"k\":", "}"), ("{", "}"), ("[]", "")][..]),
             piece in 1..40usize,
         ) {
             let text = format!("{open}{}{close}", tokens.concat());
-            let expected = serde_json::from_str::<serde::de::IgnoredAny>(&text).is_ok();
-            prop_assert_eq!(is_document(&text, piece), expected, "{}", text);
+            prop_assert_eq!(read(&text, piece).0, reference(&text), "{}", text);
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(1500))]
+
+        #[test]
+        fn documents_their_starts_and_their_changes_are_read_so_however_they_are_cut(
+            values in prop::collection::vec(value(), 1..3),
+            (at, token) in (any::<prop::sample::Index>(), prop::sample::select(TOKENS)),
+            piece in 1..200usize,
+        ) {
+            let text = format!("[{}]", values.join("] \n["));
+            prop_assert_eq!(read(&text, piece), (values.len(), true), "{}", text);
+            let (start, end) = text.split_at(text.floor_char_boundary(at.index(text.len())));
+            prop_assert!(read(start, piece).1, "{}", start);
+            for end in [end, &end[end.ceil_char_boundary(1)..]] {
+                let changed = format!("{start}{token}{end}");
+                prop_assert_eq!(read(&changed, piece).0, reference(&changed), "{}", changed);
+            }
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::bytes::Bytes;
+use crate::read::backlog::take_counted;
 use crate::read::office::word::Seekable;
 
 const MAX_RUNS: usize = 2048;
@@ -48,6 +49,14 @@ impl<'a> Kept<'a> {
             offset -= skipped;
             self.file.upto(index(run.end)).after(index(run.start + skipped))
         })
+    }
+}
+
+impl Kept<'_> {
+    /// At most the first `len` bytes.
+    pub(super) fn head(&self, mut len: u64) -> Vec<u8> {
+        let pieces = self.pieces(0).map_while(|piece| (len > 0).then(|| take_counted(piece, &mut len)));
+        pieces.collect::<Vec<_>>().concat()
     }
 }
 

@@ -98,7 +98,7 @@ impl<S: Sectors> Streams<'_, S> {
     }
 
     fn read_kept(&self, id: usize, kind: Kind, kept: Kept<'_>, must_be_read: bool, listener: &mut dyn Listener) {
-        let head: Vec<u8> = kept.bytes(0..2 * MINI_CUTOFF).collect();
+        let head = kept.head(2 * MINI_CUTOFF);
         let found =
             AT_START.iter().find(|(probed, _)| *probed == kind).and_then(|(_, test)| test(&mut Cursor::new(&head)));
         match (kind, found) {

@@ -13,6 +13,7 @@ const fn is_regular(byte: u8) -> bool {
 }
 
 static REGULAR: ByteSet = byte_set!(|b| is_regular(b));
+static NUMERIC: ByteSet = byte_set!(|b| b.is_ascii_digit() || b.is_ascii_whitespace() || b == b'.' || b == b'-');
 static PLAIN: ByteSet = byte_set!(|b| is_regular(b) && b != b'#');
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,6 +91,19 @@ impl Lexer {
             Token::Keyword(_) => Token::Keyword(&self.text),
             token => token,
         })
+    }
+
+    /// Passes over numbers, such as a font's widths, but for the last few, which may start a reference.
+    #[inline]
+    pub(super) fn skip_numbers(&self, input: &mut &[u8]) {
+        if self.state == State::Between {
+            let (mut skipped, _) = input.span(|b| NUMERIC.contains(b));
+            for _ in 0..3 {
+                skipped = skipped.trim_ascii_end();
+                skipped = skipped.upto(skipped.iter().rposition(u8::is_ascii_whitespace).unwrap_or(0));
+            }
+            *input = input.after(skipped.len());
+        }
     }
 
     /// The next token, wherever it is cut and however it is escaped. Its text is put together in `self.text`.
@@ -270,6 +284,8 @@ fn unescape_name(mut name: &[u8]) -> impl Iterator<Item = u8> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::{Lexer, Token};
 
     fn tokens(source: &[u8], piece: usize) -> Vec<String> {
@@ -297,6 +313,35 @@ mod tests {
         .map(|token| format!("{token:?}"));
         for piece in 1..=source.len() {
             assert_eq!(tokens(source, piece), expected, "{piece}");
+        }
+    }
+
+    /// Each token that is no number, with the two numbers before it.
+    fn other_tokens(text: &str, piece: usize, skips: bool) -> Vec<String> {
+        let (mut lexer, mut numbers, mut found) = (Lexer::default(), [None; 2], Vec::new());
+        for mut input in text.as_bytes().chunks(piece) {
+            while let Some(token) = lexer.next(&mut input) {
+                match token {
+                    Token::Number(number) => numbers = [numbers[1], Some(number)],
+                    other => found.push(format!("{:?} {other:?}", std::mem::take(&mut numbers))),
+                }
+                if skips {
+                    lexer.skip_numbers(&mut input);
+                }
+            }
+        }
+        found
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(3000))]
+
+        #[test]
+        fn skipping_numbers_loses_no_other_token_and_no_reference(
+            text in r"(([0-9.-]{1,3}[ \n]{0,2}){0,9}(R|/a|\(1 2 3 4\)|%1 2 3 4 R\n|\]|\+|e)){0,4} ",
+            piece in 1..80usize,
+        ) {
+            prop_assert_eq!(other_tokens(&text, piece, true), other_tokens(&text, text.len(), false));
         }
     }
 }

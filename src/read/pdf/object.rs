@@ -83,6 +83,9 @@ impl Object {
                 _ => {}
             }
             parser.push(token, &mut tell);
+            if parser.ignores_numbers() {
+                lexer.skip_numbers(&mut bytes);
+            }
         };
         document.pass(id.map(|id| id.number), &mut parser.dictionary);
         let plan = Plan::new(id, &parser.dictionary, &document.shared);

@@ -95,6 +95,9 @@ impl ObjectStream {
         let mut tell = |seen| listener.sign_if_any(uses.note(self.number, seen));
         while let Some(token) = self.lexer.next(&mut bytes) {
             self.parser.push(token, &mut tell);
+            if self.parser.ignores_numbers() {
+                self.lexer.skip_numbers(&mut bytes);
+            }
         }
     }
 

@@ -71,6 +71,14 @@ impl Parser {
         !self.is_nested() && self.values > 0 && (self.numbers[1].is_none() || self.values > 2)
     }
 
+    /// Whether it is among numbers in an array whose items mean nothing here.
+    #[inline]
+    pub(super) fn ignores_numbers(&self) -> bool {
+        self.numbers[0].is_some()
+            && self.frames.last().is_some_and(|frame| frame.is_array)
+            && self.keys.first().is_none_or(|&key| key == Word::Other)
+    }
+
     #[inline]
     pub(super) fn push(&mut self, token: Token<'_>, tell: &mut impl FnMut(Seen)) {
         let previous = std::mem::take(&mut self.name);

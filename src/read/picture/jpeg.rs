@@ -1,7 +1,10 @@
 //! JPEG (ITU-T T.81, annex B) and JPEG-LS: the segments, and the coded data between them up to the end marker.
 
+use fearless_simd::Simd;
+
 use super::location;
 use crate::bytes::Bytes;
+use crate::marks::{Needle, Run};
 use crate::read::facts::{Facts, Integrity};
 use crate::read::walk::{Walker, Want, scan, want};
 
@@ -81,7 +84,7 @@ impl Walker for Jpeg {
                 scan(offset, bytes.len(), 2)
             }
             Next::Marker => {
-                let Some(at) = find_marker(bytes) else {
+                let Some(at) = Marker.find(bytes) else {
                     return scan(offset, bytes.len() - usize::from(bytes.ends_with(b"\xFF") && bytes.len() > 1), 2);
                 };
                 self.next = Next::Segment;
@@ -95,19 +98,17 @@ impl Walker for Jpeg {
     }
 }
 
-/// The first marker that is not part of the coded data, as stuffing and restarts are.
-fn find_marker(bytes: &[u8]) -> Option<usize> {
-    const RUN: usize = 128;
-    #[expect(clippy::needless_bitwise_bool, reason = "branches would stop the compiler from vectorizing it")]
-    fn is_marker((&first, &second): (&u8, &u8)) -> bool {
-        (first == 0xFF) & (second >= 0xC0) & (second != 0xFF) & (second & 0xF8 != 0xD0)
+/// A marker that is not part of the coded data, as stuffing and restarts are.
+struct Marker;
+
+impl Needle for Marker {
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "only inlined code is compiled for the processor's level")]
+    fn pair<S: Simd>(&self, run: Run<S>) -> (u64, u64) {
+        (run.is(0xFF), run.is_within(0xC0, 0xFE))
     }
-    let mut runs = bytes.chunks(RUN).zip(bytes.after(1).chunks(RUN)).map(|(first, second)| first.iter().zip(second));
-    // Segments follow each other with nothing between, so the first run needs no quick look.
-    let first = runs.next()?.position(is_marker);
-    first.or_else(|| {
-        let (index, mut run) =
-            runs.enumerate().find(|(_, run)| run.clone().fold(false, |any, it| any | is_marker(it)))?;
-        Some((index + 1) * RUN + run.position(is_marker)?)
-    })
+
+    fn opens(&self, bytes: &[u8]) -> bool {
+        !matches!(bytes, [_, 0xD0..=0xD7, ..])
+    }
 }

@@ -37,7 +37,10 @@ pub fn echo() -> ExternalProcessorServer<Echo> {
 impl ExternalProcessor for Echo {
     type ProcessStream = BoxStream<'static, Result<ProcessingResponse, Status>>;
 
-    async fn process(&self, sent: Request<Streaming<ProcessingRequest>>) -> Result<Response<Self::ProcessStream>, Status> {
+    async fn process(
+        &self,
+        sent: Request<Streaming<ProcessingRequest>>,
+    ) -> Result<Response<Self::ProcessStream>, Status> {
         let back = |body| {
             let body_mutation = Some(BodyMutation { streamed_response: Some(body) });
             Continuation { response: Some(CommonResponse { body_mutation, ..CommonResponse::default() }) }
@@ -65,10 +68,14 @@ pub async fn run(binary: &str, peer: &Process) -> anyhow::Result<()> {
     let [mut own, mut peer] = take_turns(&mut fronts, 100 << 10, 3000).await?;
     for percent in [50, 99] {
         let [own, peer] = [&mut own, &mut peer].map(|times| percentile(times, percent) * 1e6);
-        println!("100 KiB through Envoy, p{percent}: {own:.0} µs; with the peer {peer:.0} µs; {:.0} µs added", own - peer);
+        println!(
+            "100 KiB through Envoy, p{percent}: {own:.0} µs; with the peer {peer:.0} µs; {:.0} µs added",
+            own - peer
+        );
     }
     let large = 256 << 20;
-    let [own, peer] = take_turns(&mut fronts, large, 5).await?.map(|mut it| large as f64 / percentile(&mut it, 50) / 1e6);
+    let [own, peer] =
+        take_turns(&mut fronts, large, 5).await?.map(|mut it| large as f64 / percentile(&mut it, 50) / 1e6);
     println!("256 MiB through Envoy: {own:.0} MB/s; with the peer {peer:.0} MB/s; {:.0}%", 100.0 * own / peer);
     Ok(())
 }

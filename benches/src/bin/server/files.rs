@@ -40,7 +40,9 @@ pub async fn run(binary: &str, folders: &[&str]) -> anyhow::Result<()> {
         });
         let [own, peer] = times.await?.map(|seconds| seconds * 1e6 / (rounds * count) as f64);
         let (mean, share) = (bytes / count / 1024, 100.0 * peer / own);
-        println!("{count} .{extension} files of {mean} KiB: {own:.0} µs of CPU each; the peer {peer:.0} µs; {share:.0}%");
+        println!(
+            "{count} .{extension} files of {mean} KiB: {own:.0} µs of CPU each; the peer {peer:.0} µs; {share:.0}%"
+        );
     }
     Ok(())
 }

@@ -94,7 +94,13 @@ pub async fn upload(
 }
 
 /// Streams each file `rounds` times in messages of 64 KiB, four calls at a time.
-pub async fn stream_each(channel: &Channel, label: &str, options: Option<&SniffOptions>, files: &[Bytes], rounds: usize) -> anyhow::Result<()> {
+pub async fn stream_each(
+    channel: &Channel,
+    label: &str,
+    options: Option<&SniffOptions>,
+    files: &[Bytes],
+    rounds: usize,
+) -> anyhow::Result<()> {
     const CALLERS: usize = 4;
     let caller = async |first: usize| {
         for file in files.iter().cycle().take(rounds * files.len()).skip(first).step_by(CALLERS) {

@@ -40,9 +40,9 @@ impl Trial<'_> {
         call: impl AsyncFn(&Process, usize) -> anyhow::Result<()>,
     ) -> anyhow::Result<()> {
         let server = Process::mimewise(self.binary, &[&format!("--max-buffered-bytes={}MiB", self.budget)])?;
-        let served = join_all((0..calls).map(|index| call(&server, index))).await.iter().flatten().count();
+        let answered = join_all((0..calls).map(|index| call(&server, index))).await.iter().flatten().count();
         let peak = server.mebibytes("VmHWM")?;
-        println!("  {calls} {name}: peak {peak:.0} MiB, with {served} served");
+        println!("  {calls} {name}: peak {peak:.0} MiB, with {answered} served");
         anyhow::ensure!(peak <= 1.5 * f64::from(self.budget) + 128.0, "that is more than the formula allows");
         Ok(())
     }

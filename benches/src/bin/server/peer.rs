@@ -66,7 +66,9 @@ impl MimeService for Counter {
             }
         }
         if let Some(package) = package {
-            std::hint::black_box(inflate(&package, is_docx).map_err(|error| Status::invalid_argument(error.to_string()))?);
+            std::hint::black_box(
+                inflate(&package, is_docx).map_err(|error| Status::invalid_argument(error.to_string()))?,
+            );
         }
         Ok(Response::new(SniffStreamResponse { classification: Some(counted(size)) }))
     }
