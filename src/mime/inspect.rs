@@ -74,7 +74,7 @@ impl<'a> Inspection<'a> {
             registry::check_required(&mime, &mut diagnostics);
         }
         registry::check_parameters(&mime, &mut diagnostics);
-        // The media APIs of both browsers allow a space before a parameter's value.
+        // The media APIs of Chromium and Firefox allow a space before a parameter's value.
         let media = Media::of(&mime, valid || is_valid(&value.replace("= ", "=")));
         Ok(Self {
             mime_type: Some(mime),

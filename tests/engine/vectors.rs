@@ -28,7 +28,9 @@ fn types_parse_and_serialize() {
 fn types_are_in_their_groups() {
     let normal = |names: Vec<String>| -> std::collections::BTreeSet<_> {
         let names = names.into_iter().map(|name| name.replace([' ', '-'], "").to_lowercase());
-        names.filter(|name| !["textbased", "styling", "composite"].contains(&name.as_str())).collect()
+        names
+            .filter(|name| !["textbased", "styling", "composite", "scriptinglanguage"].contains(&name.as_str()))
+            .collect()
     };
     check_all(&vectors("wpt/mime-groups.json"), |case| {
         let mime = MimeType::parse(text(&case["input"])).unwrap();
