@@ -25,9 +25,11 @@ export async function insertElement(item) {
   const after = (text, read) => withPage((page) => insert(page, item, text).then(read));
   const code = "window.kind = this === undefined ? 'module' : 'classic'";
   const kind = await after(code, (page) => page.kind ?? (page.failed ? null : "inert"));
-  if (kind) return kind;
+  if (kind && kind !== "inert") return kind;
+  // WebKit reports no error for an import map that does not parse.
   const resolves = (page) => page.eval("import('bare').then(() => true, () => false)");
   if (await after('{"imports": {"bare": "/frames.js"}}', resolves)) return "importmap";
+  if (kind) return kind;
   return (await after('{"prefetch": []}', (page) => page.failed)) ? "webbundle" : "speculationrules";
 }
 
