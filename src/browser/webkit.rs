@@ -37,7 +37,9 @@ fn view(essence: &str) -> Prediction {
         "audio/wav" | "audio/x-flac" | "audio/x-wav" | "video/3gpp" | "video/mpeg" | "video/ogg"
         | "video/quicktime" => Outcome::Media,
         "audio/matroska" | "image/pjpeg" | "image/x-png" | "video/matroska" => Outcome::Download,
-        json if Group::Json.contains(json) => Outcome::Text,
+        // It is taken for a saved page, which is not opened from the network.
+        "multipart/related" => return Prediction::without_document(WebKit, Outcome::Other),
+        json if Group::Json.contains(json) && json.len() >= "a/b+json".len() => Outcome::Text,
         other => viewers::outcome(other, is_unshown_text),
     };
     // What is not UTF-8 becomes U+FFFD, and the bytes are then read as Latin-1.

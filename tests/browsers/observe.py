@@ -1,5 +1,6 @@
 """Has a real browser go through cases, and says what it did with each."""
 
+import contextlib
 import json
 import os
 import queue
@@ -63,8 +64,16 @@ def observe_batch(browser, cases, settings):
                 return report["results"]
 
 
+def observe_again_if_it_hangs(browser, cases, settings):
+    """WebKit sometimes does."""
+    for _ in range(2):
+        with contextlib.suppress(TimeoutError):
+            return observe_batch(browser, cases, settings)
+    return observe_batch(browser, cases, settings)
+
+
 def observe(browser, cases, *, careful=False):
     """One result for each case. Being `careful` is slower, and leaves more time for each."""
     settings = {"lanes": 2, "patience": 20_000} if careful else {"lanes": 6, "patience": 8_000}
     batches = (cases[start : start + BATCH] for start in range(0, len(cases), BATCH))
-    return [result for batch in batches for result in observe_batch(browser, batch, settings)]
+    return [result for batch in batches for result in observe_again_if_it_hangs(browser, batch, settings)]
