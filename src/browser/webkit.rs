@@ -9,17 +9,30 @@ use crate::script::{Destination, Expectation, ScriptElement, ScriptKind};
 
 pub(super) const VERSION: &str = "2.50";
 
+const STREAM: &str = "multipart/x-mixed-replace";
+
 pub(super) fn navigate(declared: &Declared, head: &[u8]) -> Prediction {
     let kind = declared.content_disposition.as_deref().map(|header| collect(header, |b| b != b';').0);
     if kind.is_some_and(|kind| kind.trim_ascii().eq_ignore_ascii_case("attachment")) {
         return Prediction::without_document(WebKit, Outcome::Download);
     }
     match first_word(libsoup::sniff(declared, head)) {
-        "multipart/x-mixed-replace" => libsoup::boundary(declared)
-            .map_or(Prediction::without_document(WebKit, Outcome::Other), |it| {
-                multipart::view(WebKit, it, head, |part| view(first_word(&part.content_type)))
-            }),
+        STREAM => match libsoup::boundary(declared) {
+            Some(boundary) => view_stream(boundary, head),
+            None => Prediction::without_document(WebKit, Outcome::Other),
+        },
         essence => view(essence),
+    }
+}
+
+/// A stream with no part is saved if its last line is whole, and is otherwise an empty picture.
+fn view_stream(boundary: &str, head: &[u8]) -> Prediction {
+    let shown = multipart::view(WebKit, boundary, head, |part| view(first_word(&part.content_type)));
+    match shown.outcome {
+        Outcome::Other if shown.can_run_script => shown,
+        Outcome::Other if head.ends_with(b"\n") => Prediction::without_document(WebKit, Outcome::Download),
+        Outcome::Other => Prediction::new(WebKit, Outcome::Image, STREAM),
+        _ => shown,
     }
 }
 
