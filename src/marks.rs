@@ -97,10 +97,10 @@ impl<S: Simd> Run<S> {
         marks
     }
 
-    /// Where the byte with this one mark is, in all that is being read.
+    /// Where the first marked byte is, in all that is being read.
     #[inline(always)]
-    pub(crate) fn index(self, mark: u64) -> usize {
-        self.start + (mark.trailing_zeros() - self.first.trailing_zeros()) as usize
+    pub(crate) fn index(self, marks: u64) -> usize {
+        self.start + (marks.trailing_zeros() - self.first.trailing_zeros()) as usize
     }
 }
 

@@ -1,8 +1,6 @@
 //! Firefox.
 
-use std::borrow::Cow;
-
-use super::multipart::{self, Part, header_bytes};
+use super::multipart::{self, Part, as_utf8};
 use super::prediction::{Browser::Firefox, Outcome, Prediction};
 use super::viewers::{self, BINARY, UNKNOWN, is_downloaded_text};
 use crate::bytes::{Bytes, has_binary_data};
@@ -153,14 +151,6 @@ fn view(essence: &str) -> Prediction {
         other => viewers::outcome(other, is_downloaded_text),
     };
     Prediction::new(Firefox, outcome, as_utf8(essence).into_owned())
-}
-
-/// The bytes of a header value, read as UTF-8.
-fn as_utf8(value: &str) -> Cow<'_, str> {
-    if value.is_ascii() {
-        return value.into();
-    }
-    String::from_utf8_lossy(&header_bytes(value)).into_owned().into()
 }
 
 /// Each part replaces the one before, unless the stream as a whole was `sniffed` as media.

@@ -68,6 +68,14 @@ fn split_line(bytes: &[u8]) -> (&[u8], &[u8]) {
 }
 
 /// Each character of a header stands for a byte.
-pub(super) fn header_bytes(value: &str) -> Vec<u8> {
+fn header_bytes(value: &str) -> Vec<u8> {
     value.chars().map(|c| u8::try_from(c).unwrap_or(u8::MAX)).collect()
+}
+
+/// The bytes of a header value, read as UTF-8.
+pub(super) fn as_utf8(value: &str) -> Cow<'_, str> {
+    if value.is_ascii() {
+        return value.into();
+    }
+    String::from_utf8_lossy(&header_bytes(value)).into_owned().into()
 }

@@ -56,8 +56,7 @@ fn view(essence: &str) -> Prediction {
         other => viewers::outcome(other, is_unshown_text),
     };
     // What is not UTF-8 becomes U+FFFD, and the bytes are then read as Latin-1.
-    let repaired = String::from_utf8_lossy(&multipart::header_bytes(essence)).into_owned();
-    Prediction::new(WebKit, outcome, repaired.bytes().map(char::from).collect::<String>())
+    Prediction::new(WebKit, outcome, multipart::as_utf8(essence).bytes().map(char::from).collect::<String>())
 }
 
 /// A keyword is not trimmed, and there are no speculation rules or web bundles.

@@ -71,7 +71,7 @@ impl Grammar for Json {
         let ends = (quotes & !strings & !key_ends) | (closes & !root_ends) | literal_ends | (past_numbers & spaces);
         self.expect(run.next_outside(ends, spaces, after_value) | (past_numbers & !spaces), commas | closes);
         self.in_structure = carries;
-        self.has_failed().then(|| run.index(self.wrong & self.wrong.wrapping_neg()))
+        self.has_failed().then(|| run.index(self.wrong))
     }
 }
 
