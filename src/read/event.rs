@@ -97,6 +97,8 @@ pub(crate) enum Sign {
     Dde,
     /// An OLE package that holds a command line, and no file.
     PackagedCommand,
+    /// A click on a slide, or the pointer over it, starts a program.
+    ProgramAction,
     LockedEntry,
     LockedDocument,
     LockedPdf,
@@ -121,6 +123,8 @@ pub(crate) enum Unread {
     /// A stream is too large to keep, and its sectors part in what could be this.
     SplitMacro,
     SplitLink,
+    /// The commands of a template of Word 6 or 95, which are its macros, menus and keys.
+    WordCommands,
     /// An embedded object is damaged, scattered, or past the allowance.
     Object,
     /// An embedded object lies inside too many others.

@@ -22,6 +22,7 @@ fn documents(padding: usize) -> Vec<(Streams, Option<ActiveKind>)> {
     let text = |field: &str| word(&[&format!("{spaces}\x13{field}\x14result\x15")], "Normal.dot");
     let slides = |records: &[u8]| vec![("PowerPoint Document", [spaces.as_bytes(), records].concat())];
     let object = |name, content| [word(&[&spaces], ""), vec![(name, content)]].concat();
+    let action = |code| slides(&[&b"\0\0\xF3\x0F\x10\0\0\0"[..], &[0; 8], &[code], &[0; 7]].concat());
     let chart = compound_of(&book(&bof(0x20))[..]);
     let remote = docx_with(&[("a.rels", &relationship("attachedTemplate", "https://example.com/a.dotm"))]);
     vec![
@@ -41,6 +42,8 @@ fn documents(padding: usize) -> Vec<(Streams, Option<ActiveKind>)> {
         (slides(b"\x02\0\0\x04\x0C\0\0\0\x05\0\0\0\0\0\0\0\x02\0\0\0"), None),
         (slides(b"\x02\0\0\x04\x0C\0\0\0\x05\0\0\0\x01\0\0\0\x02\0\0\0"), Some(Macro)),
         (slides(&slide_object(&compound_of(&[("VBA/dir", vec![1])]))), Some(Macro)),
+        (action(2), Some(Executable)),
+        (action(4), None),
         (object("ObjectPool/_1/\x01Ole", link("https://example.com/a")), Some(External)),
         (object("ObjectPool/_1/\x01Ole10Native", native(b"BM a picture")), None),
         (object("ObjectPool/_1/\x01Ole10Native", native(&package("notes.txt", spaces.as_bytes()))), None),
@@ -126,6 +129,17 @@ fn a_field_is_read_across_pieces_and_through_the_fields_inside_it() {
     let texts: [&[&str]; 3] =
         [&["\x13DD", "E a b\x15"], &["\x13\x13REF a\x14DDE\x15 a b\x15"], &["\x13QUOTE 68 68 69\x15"]];
     check_kinds(&[External], texts.map(|pieces| compound_of(&word(pieces, ""))));
+}
+
+#[test]
+fn a_template_of_word_6_with_commands_is_taken_for_macros() {
+    let files = |flags: u8, commands: usize| {
+        let main = [&b"\xDC\xA5"[..], &[0; 8], &[flags], &[0; 0x111], &le32(commands), &[0; 600]].concat();
+        let streams = vec![("WordDocument", main)];
+        [compound_of(&enlarged(&streams)), compound_of(&streams)]
+    };
+    check_kinds(&[Macro], files(1, 90));
+    check_kinds(&[], [files(1, 2), files(0, 90)].concat());
 }
 
 #[test]

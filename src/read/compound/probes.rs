@@ -68,7 +68,7 @@ pub(super) type Test = fn(&mut Cursor<'_>) -> Option<Found>;
 /// For what can stand only at the start of a stream.
 pub(super) const AT_START: [(Kind, Test); 6] = [
     (Kind::Workbook, |start| biff::probe_lock(start).map(Found::Sign)),
-    (Kind::Word, |start| word::probe_lock(start).map(Found::Sign)),
+    (Kind::Word, |start| word::probe_start(start).map(Found::Sign)),
     (Kind::SlidesUser, |start| slides::probe_lock(start).map(Found::Sign)),
     (Kind::Link, |start| ole::probe_link(start).map(Found::Sign)),
     (Kind::Native, |start| ole::probe_package(start).map(Found::Package)),
@@ -83,12 +83,13 @@ pub(super) struct Probe {
     pub(super) test: Test,
 }
 
-pub(super) const ANYWHERE: [Probe; 6] = [
+pub(super) const ANYWHERE: [Probe; 7] = [
     Probe { kind: Kind::Workbook, first: 0x09, test: |rest| biff::probe_macro_sheet(rest).map(Found::Sign) },
     Probe { kind: Kind::Workbook, first: 0xAE, test: |rest| biff::probe_link(rest).map(Found::Sign) },
     Probe { kind: Kind::Word, first: 0x13, test: |rest| word::probe_field(rest).map(Found::Sign) },
     Probe { kind: Kind::WordTable, first: 0x12, test: |rest| word::probe_template(rest).map(Found::Sign) },
     Probe { kind: Kind::Slides, first: 0x04, test: |rest| slides::probe_macros(rest).map(Found::Sign) },
+    Probe { kind: Kind::Slides, first: 0xF3, test: |rest| slides::probe_action(rest).map(Found::Sign) },
     Probe { kind: Kind::Slides, first: 0x11, test: |rest| StorageHeader::probe(rest).map(Found::Storage) },
 ];
 
@@ -97,7 +98,8 @@ pub(super) const ANYWHERE: [Probe; 6] = [
 #[inline]
 pub(super) fn may_start(first: u8, second: u8) -> bool {
     let is = |one, two| (first == one) & (second == two);
-    is(0x09, 0x08) | is(0xAE, 0x01) | (first == 0x13) | is(0x12, 0x00) | is(0x04, 0x0C) | is(0x11, 0x10)
+    let in_slides = is(0x04, 0x0C) | is(0xF3, 0x0F) | is(0x11, 0x10);
+    is(0x09, 0x08) | is(0xAE, 0x01) | (first == 0x13) | is(0x12, 0x00) | in_slides
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 //! They are known by their local names. Within these vocabularies that is enough, and no choice of
 //! prefixes can hide one.
 
+use super::formula::Dialect;
 use crate::read::event::{Sign, Unread};
 
 /// The roots of the parts whose schemas have no text with fields, no formula and no link. They are most of a short document.
@@ -36,7 +37,9 @@ pub(super) enum Element {
     Instruction,
     RunText,
     Formula,
-    Cell,
+    /// It has a formula in an attribute.
+    Cell(Dialect),
+    Hyperlink,
     FlatPart,
     Binary,
 }
@@ -64,29 +67,41 @@ impl Element {
             b"instrText" | b"delInstrText" => Self::Instruction,
             b"t" => Self::RunText,
             b"f" | b"definedName" => Self::Formula,
-            b"Cell" => Self::Cell,
+            b"Cell" | b"NamedRange" => Self::Cell(Dialect::Excel),
+            b"table-cell" | b"covered-table-cell" | b"named-expression" => Self::Cell(Dialect::Open),
+            b"hlinkClick" | b"hlinkHover" | b"hlinkMouseOver" => Self::Hyperlink,
             b"part" => Self::FlatPart,
             b"binaryData" | b"binary-data" => Self::Binary,
             _ => return None,
         })
     }
 
-    /// Which of the two kept values an attribute of this element is.
+    /// Which of the kept values an attribute of this element is.
     pub(super) fn slot(self, attribute: &[u8]) -> Option<usize> {
-        let names: [&[u8]; 2] = match self {
-            Self::DefaultType => [b"Extension", b"ContentType"],
-            Self::OverrideType => [b"PartName", b"ContentType"],
-            Self::Relationship => [b"Target", b"Type"],
-            Self::ManifestEntry => [b"full-path", b"media-type"],
-            Self::FlatPart => [b"name", b"contentType"],
-            Self::BasicModule => [b"language", b"moduleType"],
-            Self::EventListener => [b"href", b"macro-name"],
-            Self::Template | Self::Object => [b"href", b"val"],
-            Self::FieldMark => [b"fldCharType", b""],
-            Self::SimpleField => [b"instr", b""],
-            Self::Cell => [b"Formula", b""],
+        let names: &[&str] = match self {
+            Self::DefaultType => &["Extension", "ContentType"],
+            Self::OverrideType => &["PartName", "ContentType"],
+            Self::Relationship => &["Target", "Type"],
+            Self::ManifestEntry => &["full-path", "media-type"],
+            Self::FlatPart => &["name", "contentType"],
+            Self::BasicModule => &["language"],
+            Self::EventListener => &["href", "macro-name", "action"],
+            Self::Template | Self::Object => &["href", "val"],
+            Self::FieldMark => &["fldCharType"],
+            Self::SimpleField => &["instr"],
+            Self::Hyperlink => &["action"],
             _ => return None,
         };
-        names.iter().position(|name| !name.is_empty() && attribute.eq_ignore_ascii_case(name))
+        position(names, attribute)
     }
+
+    /// The dialect of the formula that an attribute of this element is. A formula is too long to keep.
+    pub(super) fn formula(self, attribute: &[u8]) -> Option<Dialect> {
+        let Self::Cell(dialect) = self else { return None };
+        position(&["formula", "expression", "RefersTo"], attribute).map(|_| dialect)
+    }
+}
+
+fn position(names: &[&str], attribute: &[u8]) -> Option<usize> {
+    names.iter().position(|name| attribute.eq_ignore_ascii_case(name.as_bytes()))
 }

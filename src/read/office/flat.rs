@@ -4,7 +4,7 @@ use super::markup::{Markup, Reading, Statement};
 use crate::bytes::Bytes;
 use crate::heap::holds;
 use crate::read::event::{Event, Listener, Sign};
-use crate::read::xml::{Decoded, Document, Handler, QualifiedName, References, Text};
+use crate::read::xml::{Document, Handler, QualifiedName, References, Text};
 
 /// The starts of the namespaces, in lower case.
 const NAMESPACES: [&str; 7] = [
@@ -94,12 +94,7 @@ impl<H: Handler> Handler for Gate<'_, H> {
 
     fn value(&mut self, piece: &[u8]) {
         let Root::Namespace(references, name) = self.root else { return self.inner.value(piece) };
-        for &byte in piece {
-            references.push(byte, |decoded| match decoded {
-                Decoded::Byte(byte) if name.len() < 64 => name.push(byte),
-                Decoded::Byte(_) | Decoded::Entity => {}
-            });
-        }
+        references.decode(piece, |byte| name.extend((name.len() < 64).then_some(byte)));
     }
 
     fn end_value(&mut self, element: &QualifiedName, attribute: &QualifiedName) {

@@ -5,13 +5,13 @@ use base64::prelude::BASE64_STANDARD_NO_PAD;
 
 use super::element::{Element, INERT_ROOTS};
 use super::field::{self, Fields};
-use super::formula::Formula;
+use super::formula::{Dialect, Formula};
 use super::roles::{self, Role};
 use crate::bytes::Bytes;
 use crate::heap::Heap;
 use crate::read::carried::Carried;
 use crate::read::event::{Event, Listener, Member, Sign, Unread};
-use crate::read::xml::{Decoded, Handler, QualifiedName, References, Text};
+use crate::read::xml::{Handler, QualifiedName, References, Text};
 
 /// How much of an attribute's value is kept.
 const VALUE: usize = 2048;
@@ -27,6 +27,15 @@ enum Content {
     Formula(Formula),
     /// Digits of base64 that are not decoded yet, and whether they go to a member.
     Binary(Vec<u8>, bool),
+}
+
+/// What is done with the attribute's value under way.
+#[derive(Clone, Copy, Default)]
+enum Value {
+    #[default]
+    Dropped,
+    Kept(usize),
+    Formula(Formula),
 }
 
 /// What only a package's reader can weigh, since it depends on other parts.
@@ -55,8 +64,8 @@ enum Root {
 /// The state of one document.
 #[derive(Default)]
 pub(in crate::read) struct Markup {
-    values: [Vec<u8>; 2],
-    slot: Option<usize>,
+    values: [Vec<u8>; 3],
+    value: Value,
     references: References,
     content: Content,
     fields: Fields,
@@ -90,11 +99,7 @@ impl Markup {
         match &mut self.content {
             Content::Other => {}
             Content::Instruction => self.fields.text([byte]),
-            Content::Formula(formula) => {
-                if formula.push(byte) {
-                    listener.sign(Sign::Dde);
-                }
-            }
+            Content::Formula(formula) => listener.sign_if_any(formula.push(byte).then_some(Sign::Dde)),
             Content::Binary(digits, _) => {
                 if byte.is_ascii_alphanumeric() || byte == b'+' || byte == b'/' {
                     digits.push(byte);
@@ -132,8 +137,8 @@ impl Markup {
 }
 
 impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Reading<'_, S> {
-    /// The sign that an element is, by its two kept values.
-    fn read_element(&mut self, element: Element, first: &[u8], second: &[u8]) -> Option<Sign> {
+    /// The sign that an element is, by its kept values.
+    fn read_element(&mut self, element: Element, [first, second, third]: [&[u8]; 3]) -> Option<Sign> {
         let Self { markup, listener, state } = self;
         match element {
             Element::DefaultType => state(Statement::Default { extension: first, content_type: second }, *listener),
@@ -145,6 +150,8 @@ impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Reading<'_, S> {
             Element::ManifestEntry => listener.hear(Event::ManifestEntry { path: first, media_type: second }),
             Element::Bare(sign) => return Some(sign),
             Element::BasicModule => return first.eq_ignore_ascii_case(b"StarBasic").then_some(Sign::MacroLibrary),
+            Element::Hyperlink => return first.begins(b"ppaction://program").then_some(Sign::ProgramAction),
+            Element::EventListener if third.trim_ascii() == b"execute" => return Some(Sign::ProgramAction),
             Element::EventListener => {
                 return (first.begins(b"vnd.sun.star.script:") || !second.is_empty()).then_some(Sign::MacroBinding);
             }
@@ -162,11 +169,8 @@ impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Reading<'_, S> {
                 markup.content = Content::Instruction;
                 return (!markup.fields.is_in_instruction()).then(|| markup.fields.begin()).flatten();
             }
-            Element::Formula => markup.content = Content::Formula(Formula::default()),
-            Element::Cell => {
-                let mut formula = Formula::default();
-                return first.iter().any(|&byte| formula.push(byte)).then_some(Sign::Dde);
-            }
+            Element::Formula => markup.content = Content::Formula(Formula::new(Dialect::Excel)),
+            Element::Cell(_) => {}
             Element::FlatPart => {
                 markup.flat_part = first.strip_prefix(b"/").unwrap_or(first).to_vec();
                 return roles::macros_of_type(second);
@@ -206,41 +210,49 @@ impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Handler for Reading<'_, S> {
     fn start_value(&mut self, element: &QualifiedName, attribute: &QualifiedName) {
         self.pass_root(element);
         let is_declaration = attribute.prefix.as_deref() == Some(b"xmlns");
-        let element = Element::named(&element.local).filter(|_| !is_declaration);
-        self.markup.slot = element.and_then(|element| element.slot(&attribute.local));
-        // Two attributes that differ only in prefix or case could each be the one that counts.
-        if self.markup.slot.and_then(|slot| self.markup.values.get(slot)).is_some_and(|value| !value.is_empty()) {
-            self.listener.unread(Unread::Part);
+        let Some(element) = Element::named(&element.local).filter(|_| !is_declaration) else { return };
+        if let Some(dialect) = element.formula(&attribute.local) {
+            self.markup.value = Value::Formula(Formula::new(dialect));
+        } else if let Some(slot) = element.slot(&attribute.local) {
+            self.markup.value = Value::Kept(slot);
+            // Two attributes that differ only in prefix or case could each be the one that counts.
+            if self.markup.values.get(slot).is_some_and(|value| !value.is_empty()) {
+                self.listener.unread(Unread::Part);
+            }
         }
     }
 
     fn value(&mut self, piece: &[u8]) {
-        let Markup { values, slot, references, .. } = &mut *self.markup;
-        let Some(value) = slot.and_then(|slot| values.get_mut(slot)) else { return };
-        for &byte in piece {
-            references.push(byte, |decoded| match decoded {
-                Decoded::Byte(..=b' ') if value.last().is_none_or(|&last| last == b' ') => {}
-                Decoded::Byte(byte) if value.len() < VALUE => value.push(byte.max(b' ')),
-                _ => {}
-            });
+        let Markup { values, value, references, .. } = &mut *self.markup;
+        match value {
+            Value::Dropped => {}
+            Value::Kept(slot) => values.get_mut(*slot).into_iter().for_each(|kept| {
+                references.decode(piece, |byte| match byte {
+                    ..=b' ' if kept.last().is_none_or(|&last| last == b' ') => {}
+                    _ if kept.len() < VALUE => kept.push(byte.max(b' ')),
+                    _ => {}
+                });
+            }),
+            Value::Formula(formula) => {
+                references.decode(piece, |byte| self.listener.sign_if_any(formula.push(byte).then_some(Sign::Dde)));
+            }
         }
     }
 
     fn end_value(&mut self, _: &QualifiedName, _: &QualifiedName) {
-        self.markup.references = References::default();
+        (self.markup.value, self.markup.references) = Default::default();
     }
 
     fn start_tag(&mut self, name: &QualifiedName, _: u64) {
         self.pass_root(name);
         let Some(element) = self.element(&name.local) else { return };
         self.markup.end_content(self.listener);
-        let [mut first, mut second] = std::mem::take(&mut self.markup.values);
-        if let Some(sign) = self.read_element(element, &first, &second) {
+        let mut values = std::mem::take(&mut self.markup.values);
+        if let Some(sign) = self.read_element(element, values.each_ref().map(Vec::as_slice)) {
             self.listener.sign(sign);
         }
-        first.clear();
-        second.clear();
-        self.markup.values = [first, second];
+        values.iter_mut().for_each(Vec::clear);
+        self.markup.values = values;
     }
 
     fn end_tag(&mut self) {
@@ -249,16 +261,10 @@ impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Handler for Reading<'_, S> {
 
     fn text(&mut self, text: Text<'_>) {
         let mut references = std::mem::take(&mut self.markup.references);
-        let mut push = |byte| self.markup.push_text(byte, self.listener);
+        let push = |byte| self.markup.push_text(byte, self.listener);
         match text {
             Text::Literal(bytes) => bytes.iter().copied().for_each(push),
-            Text::Escaped(bytes) => bytes.iter().for_each(|&byte| {
-                references.push(byte, |decoded| {
-                    if let Decoded::Byte(byte) = decoded {
-                        push(byte);
-                    }
-                });
-            }),
+            Text::Escaped(bytes) => references.decode(bytes, push),
         }
         self.markup.references = references;
     }

@@ -17,6 +17,14 @@ pub(in crate::read) fn probe_macros(record: &mut Cursor<'_>) -> Option<Sign> {
     record.expect(b"\x01\0\0\0\x02\0\0\0").map(|()| Sign::VbaProject)
 }
 
+/// An `InteractiveInfoAtom` (2.6.10) whose action is to run a program, from the second byte of its type on.
+pub(in crate::read) fn probe_action(record: &mut Cursor<'_>) -> Option<Sign> {
+    const RUN_PROGRAM: u8 = 2;
+    record.expect(b"\x0F\x10\0\0\0")?;
+    let (_sound, _hyperlink) = (record.le32()?, record.le32()?);
+    record.expect(&[RUN_PROGRAM]).map(|()| Sign::ProgramAction)
+}
+
 /// A `CurrentUserAtom` (2.3.2) with the token of an encrypted file.
 pub(in crate::read) fn probe_lock(start: &mut Cursor<'_>) -> Option<Sign> {
     start.expect(b"\0\0\xF6\x0F")?;

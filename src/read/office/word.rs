@@ -7,7 +7,7 @@ use super::location::narrow;
 use super::roles::Role;
 use crate::bytes::Bytes;
 use crate::read::cursor::Cursor;
-use crate::read::event::{Listener, Sign};
+use crate::read::event::{Listener, Sign, Unread};
 
 const FIELD_BEGIN: u8 = 0x13;
 const FIELD_SEPARATOR: u8 = 0x14;
@@ -140,10 +140,19 @@ pub(in crate::read) fn probe_field(text: &mut Cursor<'_>) -> Option<Sign> {
     }
 }
 
-/// The start of a main stream whose `fEncrypted` is set (2.5.2). Word 6 and 95 have the same flag.
-pub(in crate::read) fn probe_lock(start: &mut Cursor<'_>) -> Option<Sign> {
+/// The start of a main stream that is encrypted (2.5.2), or is that of a template of Word 6 or 95 with commands.
+pub(in crate::read) fn probe_start(start: &mut Cursor<'_>) -> Option<Sign> {
+    const TEMPLATE: u16 = 0x0001;
     const ENCRYPTED: u16 = 0x0100;
-    start.u8().filter(|version| matches!(version, 0xEC | 0xDC))?;
+    const WORD_6: u8 = 0xDC;
+    /// Where Word 6 has `lcbCmds`. An empty list of commands is its two marks.
+    const COMMANDS_LEN: usize = 0x11C;
+    let version = start.u8().filter(|&version| matches!(version, 0xEC | WORD_6))?;
     start.expect(b"\xA5")?;
-    (start.take(10)?.le16(8)? & ENCRYPTED != 0).then_some(Sign::LockedDocument)
+    let flags = start.take(10)?.le16(8)?;
+    if flags & ENCRYPTED != 0 {
+        return Some(Sign::LockedDocument);
+    }
+    (version == WORD_6 && flags & TEMPLATE != 0).then(|| start.take(COMMANDS_LEN - start.position()))??;
+    (start.le32()? > 2).then_some(Sign::Unread(Unread::WordCommands))
 }

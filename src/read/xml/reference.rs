@@ -43,6 +43,17 @@ impl References {
         }
     }
 
+    /// For a document that declares no entities.
+    pub(crate) fn decode(&mut self, piece: &[u8], mut emit: impl FnMut(u8)) {
+        for &byte in piece {
+            self.push(byte, |decoded| {
+                if let Decoded::Byte(byte) = decoded {
+                    emit(byte);
+                }
+            });
+        }
+    }
+
     /// HTML forgives a missing semicolon at the end of a value.
     pub(crate) fn end(&mut self, emit: impl FnMut(Decoded)) {
         if *self != Self::Outside {
