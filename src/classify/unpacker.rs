@@ -155,7 +155,10 @@ impl<N: Nested> Unpacker<N> {
             }
         }
         self.findings.add_member(&path, &learned.findings);
-        self.inventory.add_inner(&path, learned.inventory);
+        // A message's text may quote another's headers, but no mail program opens it as one.
+        if is_member || learned.detection.text.is_none() {
+            self.inventory.add_inner(&path, learned.inventory);
+        }
     }
 }
 

@@ -55,8 +55,14 @@ impl PartHeaders {
         Some(decode_words(&name))
     }
 
+    /// `None` if there is none, or if comments, escapes or a second spelling could make another of it.
     pub(crate) fn boundary(&self) -> Option<Vec<u8>> {
-        parameter(self.types.first()?, b"boundary").filter(|boundary| !boundary.is_empty())
+        let header = self.types.first()?;
+        let has_comment = header.split(|&b| b == b'"').step_by(2).any(|bare| bare.contains(&b'('));
+        let boundary = text_parameter(header, b"boundary")?;
+        let plain = parameter(header, b"boundary").unwrap_or_else(|| boundary.clone().into());
+        let is_sure = !has_comment && !header.contains(&b'\\') && plain == boundary.as_bytes() && !plain.holds(b"=?");
+        Some(plain.trim_ascii_end().to_vec()).filter(|boundary| is_sure && !boundary.is_empty())
     }
 
     /// `None` if it is unknown, or if the fields disagree.

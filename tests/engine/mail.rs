@@ -74,7 +74,28 @@ fn what_mail_programs_read_differently_is_not_read() {
         "Content-Transfer-Encoding: base64\n\nYQ==YQ==",
         "Content-Type: text/plain\nContent-Type: multipart/mixed; boundary=c\n\na",
         "\na\n--b and more\n\nb",
+        "\nbegin 644 a.exe\n`\nend",
+        "Content-Type: multipart/mixed; boundary=c\n\n--d\n\na",
+        "Content-Type: multipart/mixed\n\n--c\n\na",
+        "Content-Type: multipart/mixed; boundary=c (d)\n\n--c (d)\n\na",
+        "Content-Type: multipart/mixed; boundary=\"=?utf-8?Q?c?=\"\n\n--=?utf-8?Q?c?=\n\na",
+        "Content-Type: multipart/mixed; boundary=c; boundary*0=d\n\n--c\n\na",
     ] {
         assert_eq!(codes(&judge(mail(&[part]), "", &pictures())), [NotRead], "{part}");
     }
+}
+
+#[test]
+fn a_boundary_may_come_in_pieces_or_end_with_a_space() {
+    for (parameters, boundary) in [("boundary*0=c; boundary*1=d", "cd"), ("boundary=\"c(d) \"", "c(d)")] {
+        let inner = attachment("filename=run.sh", b"#!/bin/sh\n");
+        let part = format!("Content-Type: multipart/mixed; {parameters}\n\n--{boundary}\n{inner}\n--{boundary}--");
+        assert_eq!(causes(&judge(mail(&[&part]), "", &member_rules(|_| {}))), [(ActiveContent, "run.sh")]);
+    }
+}
+
+#[test]
+fn headers_that_the_text_quotes_make_no_mail_of_it() {
+    let quoted = "\nFrom: b@example.com\nSent: Monday\nTo: a@example.com\nSubject: Lunch\n \nSee you there";
+    assert_eq!(codes(&judge(mail(&[quoted]), "", &pictures())), []);
 }

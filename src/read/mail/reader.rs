@@ -36,8 +36,12 @@ enum State {
     /// With the fields that are kept, and whether the one under way is.
     Headers(Vec<u8>, bool),
     Body(Body),
-    /// A multipart's preamble or epilogue, which nobody is shown.
-    Margin,
+    /// The text of the message itself.
+    Text(Body),
+    /// What comes before a multipart's first part, with whether it has any text.
+    Preamble(bool),
+    /// What follows its last, which nobody is shown.
+    Epilogue,
 }
 
 impl Mail {
@@ -55,7 +59,7 @@ impl Mail {
 
     pub(crate) fn finish(mut self, listener: &mut dyn Listener) {
         self.parser.read(&self.backlog.take(), b"", listener);
-        self.parser.enter(State::Margin, listener);
+        self.parser.enter(State::Epilogue, listener);
         listener.item(Item::End);
     }
 }
@@ -84,8 +88,10 @@ impl Parser {
                     headers.extend(line.iter().chain(end));
                 }
             }
-            State::Body(body) => body.feed(line, end, listener),
-            State::Margin => {}
+            State::Text(_) if starts_line && opens_uuencoded_file(line) => listener.unopened(Obstacle::Method),
+            State::Body(body) | State::Text(body) => body.feed(line, end, listener),
+            State::Preamble(has_text) => *has_text |= !line.trim_ascii().is_empty(),
+            State::Epilogue => {}
         }
     }
 
@@ -107,12 +113,15 @@ impl Parser {
         let name = line.strip_prefix(b"--")?.trim_ascii_end();
         let place = |name: &[u8]| self.delimiters.iter().rposition(|delimiter| delimiter == name);
         if let Some(place) = place(name) {
+            if let State::Preamble(has_text) = &mut self.state {
+                *has_text &= place + 1 < self.delimiters.len();
+            }
             self.delimiters.truncate(place + 1);
             return Some(State::Headers(Vec::new(), false));
         }
         if let Some(place) = name.strip_suffix(b"--").and_then(place) {
             self.delimiters.truncate(place);
-            return Some(State::Margin);
+            return Some(State::Epilogue);
         }
         if self.delimiters.iter().any(|delimiter| name.starts_with(delimiter)) {
             listener.unopened(Obstacle::Ambiguity);
@@ -121,8 +130,11 @@ impl Parser {
     }
 
     fn enter(&mut self, next: State, listener: &mut dyn Listener) {
-        if let State::Body(body) = std::mem::replace(&mut self.state, next) {
-            body.finish(listener);
+        match std::mem::replace(&mut self.state, next) {
+            State::Body(body) | State::Text(body) => body.finish(listener),
+            // No part came, so another reader may take another boundary, or show it all.
+            State::Preamble(true) => listener.unopened(Obstacle::Ambiguity),
+            _ => {}
         }
     }
 
@@ -132,29 +144,46 @@ impl Parser {
         if is_ambiguous {
             listener.unopened(Obstacle::Ambiguity);
         }
-        if let Some(boundary) = headers.boundary().filter(|_| stated.as_bytes().begins(b"multipart/")) {
-            if self.delimiters.len() == MAX_MULTIPARTS || boundary.len() > LINE / 2 {
-                listener.unopened(Obstacle::Depth);
-            } else if headers.transfer() != Some(Transfer::Plain) || self.delimiters.contains(&boundary) {
-                listener.unopened(Obstacle::Ambiguity);
-            } else {
-                self.delimiters.push(boundary);
-            }
-            return State::Margin;
+        if stated.as_bytes().begins(b"multipart/") {
+            return self.open_multipart(headers, listener);
         }
         let name = headers.attachment_name();
         let is_attachment = headers.dispositions.iter().any(|value| value.begins(b"attachment"));
+        let is_text = name.is_none() && !is_attachment && stated.as_bytes().begins(b"text/");
         listener.item(Item::Open(match &name {
             Some(name) => Origin::Path(name.as_bytes()),
-            None if stated.as_bytes().begins(b"text/") && !is_attachment => Origin::Body(&stated),
+            None if is_text => Origin::Body(&stated),
             None => Origin::Typed(&stated),
         }));
         // Readers of a message that is split over several join the pieces first.
         if headers.transfer().is_none() || stated.as_bytes().begins(b"message/partial") {
             listener.unopened(Obstacle::Method);
         }
-        State::Body(Body::new(headers.transfer().unwrap_or(Transfer::Plain)))
+        let body = Body::new(headers.transfer().unwrap_or(Transfer::Plain));
+        if is_text { State::Text(body) } else { State::Body(body) }
     }
+
+    fn open_multipart(&mut self, headers: &PartHeaders, listener: &mut dyn Listener) -> State {
+        let is_plain = headers.transfer() == Some(Transfer::Plain);
+        match headers.boundary().filter(|boundary| is_plain && !self.delimiters.contains(boundary)) {
+            None => listener.unopened(Obstacle::Ambiguity),
+            Some(boundary) if self.delimiters.len() == MAX_MULTIPARTS || boundary.len() > LINE / 2 => {
+                listener.unopened(Obstacle::Depth);
+            }
+            Some(boundary) => {
+                self.delimiters.push(boundary);
+                return State::Preamble(false);
+            }
+        }
+        State::Epilogue
+    }
+}
+
+/// Mail programs offer such a file in a message's text as an attachment.
+fn opens_uuencoded_file(line: &[u8]) -> bool {
+    line.strip_prefix(b"begin ").is_some_and(|rest| {
+        matches!(rest.span(|b| matches!(b, b'0'..=b'7')), ([_, _, _] | [_, _, _, _], [b' ', _, ..]))
+    })
 }
 
 holds!(Mail: backlog, parser);
@@ -164,8 +193,8 @@ impl Heap for State {
     fn heap(&self) -> usize {
         match self {
             Self::Headers(headers, _) => headers.heap(),
-            Self::Body(body) => body.heap(),
-            Self::Start | Self::Margin => 0,
+            Self::Body(body) | Self::Text(body) => body.heap(),
+            Self::Start | Self::Preamble(_) | Self::Epilogue => 0,
         }
     }
 }
