@@ -1,6 +1,6 @@
 //! PDF's syntax, streams and forms. Encryption is tested with a real writer, in `tests/rewrite`.
 
-use mimewise::ActiveKind::{self, Encrypted, Macro, PdfAction};
+use mimewise::ActiveKind::{self, Encrypted, Executable, Macro, PdfAction};
 use miniz_oxide::deflate::compress_to_vec_zlib;
 use proptest::prelude::*;
 use proptest::sample::Index;
@@ -59,6 +59,13 @@ fn bodies() -> Vec<(Vec<u8>, Option<ActiveKind>)> {
         (packed(2, "", SCRIPT), None),
         (attached(&docx()), None),
         (attached(&docm()), Some(Macro)),
+        (attached(&[b"?", &docm()[..]].concat()), Some(Macro)),
+        (attached(&[b"\n?", &pdf("<</S/Launch/F(a)>>")[..]].concat()), action),
+        ([b"<</EF 3 0 R>> endobj 3 0 obj<</F 2 0 R>>".into(), packed(2, "", docx())].concat(), None),
+        (
+            [b"<</EF 3 0 R>> endobj 3 0 obj<</F 2 0 R>>".into(), packed(2, "/Subtype/Image", "a")].concat(),
+            Some(Executable),
+        ),
         (b"null endobj trailer <</Encrypt<</Filter/Other>>>>".into(), Some(Encrypted)),
     ]
 }
@@ -132,6 +139,13 @@ fn what_cannot_be_read_is_taken_for_actions_and_says_so() {
 #[test]
 fn an_archive_that_is_attached_as_it_stands_is_no_second_format() {
     check_kinds(&[], [pdf(stream(2, "/Type/EmbeddedFile", &zip(&[("a", b"")])))]);
+}
+
+#[test]
+fn the_pages_of_a_document_that_is_attached_as_it_stands_are_not_counted() {
+    let tree = |count| format!("<</Pages 2 0 R>> endobj 2 0 obj<</Count {count}>> endobj trailer<</Root 1 0 R>>");
+    let file = pdf([tree(1).into(), stream(3, "/Type/EmbeddedFile", &pdf(tree(7)))].concat());
+    assert_eq!(classify(file, "").properties.pages, Some(1));
 }
 
 proptest! {

@@ -122,3 +122,21 @@ def test_real_files_keep_their_findings(is_active, tmp_path, ordinary, answers):
             save(source, tmp_path / f"{path.stem}.{way}", encryption=lock, **options)
     kinds = {"ACTIVE_KIND_PDF_ACTION"} if is_active else set()
     assert {name: found for name, (_, found) in answers(tmp_path).items() if found != kinds} == {}
+
+
+def test_an_attachment_keeps_its_name_in_every_layout_and_encryption(tmp_path, sniff):
+    pdf = blank()
+    pdf.attachments["../a.txt"] = pikepdf.AttachedFileSpec(pdf, b"words", filename="../a.txt")
+    save_every_way(pdf, tmp_path, "made")
+    for path in tmp_path.iterdir():
+        refusals = sniff(path, "--members")["verdict"]["refusals"]
+        assert [(it["code"], it["member"]) for it in refusals] == [("REFUSAL_CODE_UNSAFE_PATH", "../a.txt")], path.name
+
+
+def test_an_update_outranks_the_encrypted_objects_before_it(tmp_path, sniff):
+    path = tmp_path / "a.pdf"
+    save(as_bytes(blank()), path, encryption=Encryption(owner="owner"), **LAYOUTS["streams"])
+    with pikepdf.open(path) as pdf:
+        tree = pdf.Root.Pages.objgen[0]
+    path.write_bytes(path.read_bytes() + b"%d 0 obj<</Type/Pages/Count 3>>endobj\n%%%%EOF" % tree)
+    assert sniff(path)["properties"]["pages"] == 3

@@ -176,15 +176,13 @@ impl Part {
         let head = std::mem::take(head);
         listener.hear(Event::EntryStart { name: &self.name, head: &head });
         self.reader = Reader::None;
-        if Carried::of(&head).is_some() {
-            if listener.scope() < Scope::Members {
-                listener.member(Member::Open(b""));
-                self.reader = Reader::Member;
-            }
-        } else if is_dde_link(&head) {
+        if is_dde_link(&head) {
             listener.sign(Sign::Dde);
         } else if opens_with_markup(&head) {
             self.reader = Reader::Xml(Box::new((Document::new(&head).ok_or(Stop::Damaged)?, Markup::default())));
+        } else if listener.scope() < Scope::Members && Carried::is_in(&head) {
+            listener.member(Member::Open(b""));
+            self.reader = Reader::Member;
         }
         self.feed(&head, listener)
     }

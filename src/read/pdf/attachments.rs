@@ -2,24 +2,27 @@
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
-use crate::heap::{Heap, flat};
+use super::header::Id;
+use super::names::{FileName, FileNames};
+use super::security::Key;
+use crate::heap::holds;
 use crate::read::event::Listener;
 use crate::read::item::{Item, Obstacle};
 
-/// How many names are kept. No answer lists more files.
-pub(super) const MAX_NAMES: usize = 100;
 const MAX_OPENED: usize = 4096;
 
 #[derive(Default)]
 pub(super) struct Attachments {
-    names: Vec<(u32, Vec<u8>)>,
+    names: FileNames,
     /// The streams that were told as members, to their end.
     opened: Vec<u32>,
 }
 
 impl Attachments {
-    pub(super) fn add_names(&mut self, names: &mut Vec<(u32, Vec<u8>)>) {
-        self.names.extend(names.drain(..).take(MAX_NAMES - self.names.len()));
+    /// `home` is the object in which they stand, unless that lies in an object stream.
+    pub(super) fn add_names(&mut self, names: &mut FileNames, home: Option<Id>) {
+        self.names.has_lost_path |= names.has_lost_path;
+        names.kept.drain(..).for_each(|name| self.names.add(FileName { home, ..name }));
     }
 
     pub(super) fn add_opened(&mut self, stream: u32) {
@@ -28,22 +31,29 @@ impl Attachments {
         }
     }
 
-    /// `referenced` are the streams that the document uses as attachments. Strings are not decrypted.
-    pub(super) fn finish(&mut self, referenced: &[u32], is_encrypted: bool, listener: &mut dyn Listener) {
+    /// `referenced` are the streams that the document uses as attachments, and `listed` those of them that a name
+    /// reaches through another object, each after that object.
+    pub(super) fn finish(
+        &mut self,
+        referenced: &[u32],
+        listed: &[(u32, u32)],
+        key: Option<&Key>,
+        listener: &mut dyn Listener,
+    ) {
         self.opened.sort_unstable();
-        if referenced.iter().any(|stream| self.opened.binary_search(stream).is_err()) {
+        if self.names.has_lost_path || referenced.iter().any(|stream| self.opened.binary_search(stream).is_err()) {
             listener.unopened(Obstacle::Method);
         }
-        for (number, name) in self.names.iter().filter(|_| !is_encrypted) {
-            let unmarked = if str::from_utf8(name).is_ok() { UTF_8 } else { WINDOWS_1252 };
-            let encoding = Encoding::for_bom(name).map_or(unmarked, |(encoding, _)| encoding);
-            listener.item(Item::Named { number: *number, path: encoding.decode_with_bom_removal(name).0.as_bytes() });
+        for FileName { target, mut text, home } in self.names.kept.drain(..) {
+            if let Some(mut decryptor) = key.zip(home).and_then(|(key, home)| key.decryptor(home)) {
+                text = [decryptor.feed(&text), decryptor.finish()].concat();
+            }
+            let number = listed.iter().find(|&&(list, _)| list == target).map_or(target, |&(_, stream)| stream);
+            let unmarked = if str::from_utf8(&text).is_ok() { UTF_8 } else { WINDOWS_1252 };
+            let encoding = Encoding::for_bom(&text).map_or(unmarked, |(encoding, _)| encoding);
+            listener.item(Item::Named { number, path: encoding.decode_with_bom_removal(&text).0.as_bytes() });
         }
     }
 }
 
-impl Heap for Attachments {
-    fn heap(&self) -> usize {
-        flat(&self.names) + self.names.iter().map(|(_, name)| name.heap()).sum::<usize>() + self.opened.heap()
-    }
-}
+holds!(Attachments: names, opened);

@@ -48,7 +48,8 @@ impl Sink for Receiver<'_> {
             Content::Unchosen(head) => {
                 let (start, rest) = bytes.split_at(bytes.len().min(HEAD - head.len()));
                 head.extend_from_slice(start);
-                if head.len() == HEAD {
+                // The objects of a PDF that is stored as it is must not pass for the document's own.
+                if head.len() == HEAD || Carried::of(head).is_some() {
                     self.choose()?;
                     return self.take(rest);
                 }
@@ -72,18 +73,16 @@ impl Receiver<'_> {
             (self.shared.has_open_member, *self.content) = (true, Content::Item(number));
             return self.take(&head);
         }
-        *self.content = match Carried::of(&head) {
-            Some(_) if self.shared.has_open_member => Content::Other(Reading::Not),
-            Some(_) => {
+        *self.content = match opens_with_markup(&head).then(|| Document::new(&head)).flatten() {
+            Some(document) => Content::Markup(Box::new(document), Scripts::default()),
+            None if !Carried::is_in(&head) => Content::Other(Reading::AsFile),
+            None if self.shared.has_open_member => Content::Other(Reading::Not),
+            None => {
                 self.shared.has_open_member = true;
                 let name = self.number.map_or("object".into(), |number| format!("object {number}"));
                 self.listener.member(Member::Open(name.as_bytes()));
                 Content::Member
             }
-            None => match opens_with_markup(&head).then(|| Document::new(&head)).flatten() {
-                Some(document) => Content::Markup(Box::new(document), Scripts::default()),
-                None => Content::Other(Reading::AsFile),
-            },
         };
         self.take(&head)
     }

@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use super::names::FileNames;
 use super::word::{Word, Words};
 
 /// A value, where it is no array or dictionary.
@@ -101,7 +102,7 @@ pub(super) struct Dictionary {
     pub(super) page_tree: Option<u32>,
     pub(super) pages: Option<u32>,
     /// The embedded files that it names, at any depth.
-    pub(super) files: Vec<(u32, Vec<u8>)>,
+    pub(super) files: FileNames,
     /// The object that a trailer names as its encryption dictionary.
     pub(super) encrypt: Option<u32>,
     pub(super) has_direct_encryption: bool,

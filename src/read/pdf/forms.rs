@@ -3,9 +3,9 @@
 //! A stream does not say what it is for, and the reference that does may come before it or after.
 
 use super::attachments::Attachments;
-use super::dictionary::Dictionary;
 use super::pages::Pages;
 use super::parser::Seen;
+use super::security::Key;
 use crate::heap::holds;
 use crate::read::event::{Event, Listener, Sign, Unread};
 
@@ -55,8 +55,9 @@ pub(super) enum Reading {
 pub(super) struct Uses {
     forms: Vec<u32>,
     attachments: Vec<u32>,
-    /// The lists that could be a form's, each with one of its packets.
-    packets: Vec<(u32, u32)>,
+    attachment_lists: Vec<u32>,
+    /// The objects that could be a form or a dictionary of embedded files, each with one of its streams.
+    listed: Vec<(u32, u32)>,
     script_dictionaries: Numbers,
     event_holders: Numbers,
     passive: Numbers,
@@ -64,7 +65,7 @@ pub(super) struct Uses {
     not_markup: Numbers,
     /// What was read as it stands, which proves nothing if the document turns out to be encrypted.
     undecrypted: Numbers,
-    pages: Pages,
+    pub(super) pages: Pages,
     pub(super) files: Attachments,
     has_lost_references: bool,
     pub(super) has_markup_with_script: bool,
@@ -78,7 +79,10 @@ impl Uses {
             (Seen::Form(number), _) if self.forms.len() < MAX_REFERENCES => self.forms.push(number),
             (Seen::Attachment(number), _) if self.attachments.last() == Some(&number) => {}
             (Seen::Attachment(number), _) if self.attachments.len() < MAX_REFERENCES => self.attachments.push(number),
-            (Seen::Form(_) | Seen::Attachment(_), _) => self.has_lost_references = true,
+            (Seen::Attachments(number), _) if self.attachment_lists.len() < MAX_REFERENCES => {
+                self.attachment_lists.push(number);
+            }
+            (Seen::Form(_) | Seen::Attachment(_) | Seen::Attachments(_), _) => self.has_lost_references = true,
             (Seen::Scripts(number), _) => {
                 self.script_dictionaries.insert(Some(number));
                 return self.event_holders.has(number).then_some(Sign::PdfScript);
@@ -88,18 +92,12 @@ impl Uses {
                 return object.is_none_or(|object| self.script_dictionaries.has(object)).then_some(Sign::PdfScript);
             }
             (Seen::Passive(number), _) => self.passive.insert(Some(number)),
-            (Seen::Packet(number), Some(list)) if self.packets.len() < MAX_REFERENCES => {
-                self.packets.push((list, number));
+            (Seen::Listed(number), Some(list)) if self.listed.len() < MAX_REFERENCES => {
+                self.listed.push((list, number));
             }
-            (Seen::Packet(_) | Seen::Indirection, _) => self.not_markup.insert(object),
+            (Seen::Listed(_) | Seen::Indirection, _) => self.not_markup.insert(object),
         }
         None
-    }
-
-    /// Looks at an object's or a trailer's dictionary.
-    pub(super) fn pass(&mut self, number: Option<u32>, dictionary: &mut Dictionary) {
-        self.pages.pass(number, dictionary);
-        self.files.add_names(&mut dictionary.files);
     }
 
     /// The packets of a form call themselves embedded files too.
@@ -128,14 +126,19 @@ impl Uses {
     }
 
     /// `is_whole` if every byte was offered.
-    pub(super) fn finish(mut self, is_encrypted: bool, is_whole: bool, listener: &mut dyn Listener) {
+    pub(super) fn finish(mut self, key: Option<&Key>, is_whole: bool, listener: &mut dyn Listener) {
         if let Some(pages) = self.pages.count().filter(|_| is_whole) {
             listener.hear(Event::Pages(pages));
         }
-        self.files.finish(&self.attachments, is_encrypted, listener);
+        self.attachment_lists.sort_unstable();
+        let is_attached = |(list, _): &(u32, u32)| self.attachment_lists.binary_search(list).is_ok();
+        let listed: Vec<_> = self.listed.iter().copied().filter(is_attached).collect();
+        self.attachments.extend(listed.iter().map(|&(_, stream)| stream));
+        self.files.finish(&self.attachments, &listed, key, listener);
+        let is_encrypted = key.is_some();
         let is_void = |stream: u32| is_encrypted && self.undecrypted.has(stream);
         self.forms.sort_unstable();
-        let packets = self.packets.iter().filter(|(list, _)| self.forms.binary_search(list).is_ok());
+        let packets = self.listed.iter().filter(|(list, _)| self.forms.binary_search(list).is_ok());
         let mut streams = self.forms.iter().copied().chain(packets.map(|&(_, packet)| packet));
         if !self.forms.is_empty() && self.has_markup_with_script {
             listener.sign(Sign::FormScript);
@@ -144,11 +147,13 @@ impl Uses {
         {
             listener.unread(Unread::PdfForm);
         }
-        if is_whole && self.attachments.iter().any(|&stream| self.unread.has(stream) || is_void(stream)) {
+        let has_unread_file = self.attachments.iter().any(|&stream| self.unread.has(stream) || is_void(stream))
+            || self.attachment_lists.iter().any(|&list| self.not_markup.has(list));
+        if is_whole && has_unread_file {
             listener.unread(if is_encrypted { Unread::PdfBeforeKey } else { Unread::Object });
         }
     }
 }
 
 holds!(Numbers: bits);
-holds!(Uses: pages, files, forms, attachments, packets, script_dictionaries, event_holders, passive, unread, not_markup, undecrypted);
+holds!(Uses: pages, files, forms, attachments, attachment_lists, listed, script_dictionaries, event_holders, passive, unread, not_markup, undecrypted);

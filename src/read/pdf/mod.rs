@@ -10,6 +10,7 @@ mod filter;
 mod forms;
 mod header;
 mod lexer;
+mod names;
 mod object;
 mod object_stream;
 mod pages;

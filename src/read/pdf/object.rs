@@ -38,10 +38,12 @@ pub(super) struct Document {
 }
 
 impl Document {
-    fn pass(&mut self, number: Option<u32>, dictionary: &mut Dictionary) {
+    fn pass(&mut self, id: Option<Id>, offset: u64, dictionary: &mut Dictionary) {
+        let number = id.map(|id| id.number);
         // The objects of an attached file that is stored as it is are not this document's.
         if !self.shared.has_open_member {
-            self.shared.uses.pass(number, dictionary);
+            self.shared.uses.pages.pass(number, offset, dictionary);
+            self.shared.uses.files.add_names(&mut dictionary.files, id);
         }
         self.vault.pass(number, dictionary);
     }
@@ -87,8 +89,8 @@ impl Object {
                 lexer.skip_numbers(&mut bytes);
             }
         };
-        document.pass(id.map(|id| id.number), &mut parser.dictionary);
-        let plan = Plan::new(id, &parser.dictionary, &document.shared);
+        document.pass(id, offset, &mut parser.dictionary);
+        let plan = Plan::new(id, offset, &parser.dictionary, &document.shared);
         parser.dictionary = Dictionary::default();
         if plan.role == Role::Passive || !is_plain || document.vault.is_shut() {
             document.vault.settle(&plan, Reading::Not, false, &mut document.shared);
@@ -108,7 +110,7 @@ impl Object {
                     }
                 });
                 document.has_ended |= id.is_none() && parser.has_value() && parser.dictionary.catalog.is_some();
-                document.pass(number, &mut parser.dictionary);
+                document.pass(*id, *offset, &mut parser.dictionary);
             }
             Self::Stream(stream) => stream.finish(document, listener),
         }

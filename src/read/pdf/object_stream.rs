@@ -12,6 +12,8 @@ use crate::read::event::Listener;
 const MAX_OBJECTS: usize = 8 * 1024;
 
 pub(super) struct ObjectStream {
+    /// Where it lies in the file.
+    offset: u64,
     first: u64,
     count: u64,
     position: u64,
@@ -26,9 +28,10 @@ pub(super) struct ObjectStream {
 }
 
 impl ObjectStream {
-    pub(super) fn new(first: u64, count: Option<u64>) -> Self {
+    pub(super) fn new(offset: u64, first: u64, count: Option<u64>) -> Self {
         let (index, lexer, parser) = Default::default();
         Self {
+            offset,
             first,
             count: count.unwrap_or(u64::MAX),
             position: 0,
@@ -104,7 +107,8 @@ impl ObjectStream {
     fn end_object(&mut self, uses: &mut Uses, listener: &mut dyn Listener) {
         self.read_object(b"\n", uses, listener);
         self.parser.finish(&mut |seen| listener.sign_if_any(uses.note(self.number, seen)));
-        uses.pass(self.number, &mut self.parser.dictionary);
+        uses.pages.pass(self.number, self.offset, &self.parser.dictionary);
+        uses.files.add_names(&mut self.parser.dictionary.files, None);
         // An object that runs into the next could go on to anything.
         self.is_doubtful |= !self.index.is_empty() && (self.parser.is_nested() || self.lexer.is_in_string());
         (self.lexer, self.parser) = Default::default();

@@ -2,9 +2,9 @@
 
 use arrayvec::ArrayVec;
 
-use super::attachments::MAX_NAMES;
 use super::dictionary::{Dictionary, Position, Value};
 use super::lexer::Token;
+use super::names::FileName;
 use super::word::{Word, Words};
 use crate::read::event::Sign;
 
@@ -23,10 +23,12 @@ pub(super) enum Seen {
     FormEvent,
     /// A reference to an embedded file.
     Attachment(u32),
+    /// A reference to a dictionary of embedded files.
+    Attachments(u32),
     /// A reference to a page's content, or to a font's map.
     Passive(u32),
-    /// A reference in an object that is a list of names and streams, as the packets of a form are.
-    Packet(u32),
+    /// A reference in an object that is a list of names and streams, as a form or a dictionary of embedded files is.
+    Listed(u32),
     /// The object is a reference, or some other list that has one.
     Indirection,
 }
@@ -44,6 +46,14 @@ struct Frame {
     action: Option<Sign>,
 }
 
+/// The file specification under way (7.11.3).
+#[derive(Default)]
+struct File {
+    target: Option<u32>,
+    unicode_name: Vec<u8>,
+    name: Vec<u8>,
+}
+
 #[derive(Default)]
 pub(super) struct Parser {
     frames: ArrayVec<Frame, MAX_DEPTH>,
@@ -51,8 +61,7 @@ pub(super) struct Parser {
     /// The keys of the open dictionaries.
     keys: ArrayVec<Word, MAX_DEPTH>,
     filter_name: Vec<u8>,
-    /// The stream and the name of the file specification under way (7.11.3).
-    file: (Option<u32>, Vec<u8>),
+    file: File,
     /// The last token, if it was a name, and the last two, if they were numbers.
     name: Word,
     numbers: [Option<i64>; 2],
@@ -93,9 +102,10 @@ impl Parser {
                 if previous == Word::Js && self.frames.last().is_some_and(|frame| !frame.is_array) {
                     tell(Seen::Sign(Sign::PdfScript));
                 }
-                let has_unicode_name = || self.frames.last().is_some_and(|frame| frame.keys.has(Word::Uf));
-                if previous == Word::Uf || (previous == Word::F && !has_unicode_name()) {
-                    text.clone_into(&mut self.file.1);
+                match previous {
+                    Word::Uf => text.clone_into(&mut self.file.unicode_name),
+                    Word::F => text.clone_into(&mut self.file.name),
+                    _ => {}
                 }
                 self.push_value(Value::String(text));
             }
@@ -191,11 +201,17 @@ impl Parser {
             ([.., Word::Xfa], _) => tell(Seen::Form(object)),
             ([.., Word::JavaScript], _) => tell(Seen::Scripts(object)),
             ([.., Word::Ef, _], _) => {
-                self.file.0 = Some(object);
+                self.file.target = Some(object);
                 tell(Seen::Attachment(object));
             }
+            ([.., Word::Ef], _) => {
+                self.file.target = Some(object);
+                tell(Seen::Attachments(object));
+            }
             ([.., Word::Contents] | [.., Word::CharProcs, _], _) => tell(Seen::Passive(object)),
-            ([], [Frame { is_named_list: true, .. }]) => tell(Seen::Packet(object)),
+            ([], [Frame { is_named_list: true, .. }]) | ([Word::F | Word::Uf | Word::Platform], [_]) => {
+                tell(Seen::Listed(object))
+            }
             ([], _) => tell(Seen::Indirection),
             _ => {}
         }
@@ -233,10 +249,12 @@ impl Parser {
             tell(Seen::Sign(sign));
         }
         if frame.keys.has(Word::Ef)
-            && let (Some(stream), name) = std::mem::take(&mut self.file)
-            && self.dictionary.files.len() < MAX_NAMES
+            && let File { target: Some(target), unicode_name, name } = std::mem::take(&mut self.file)
         {
-            self.dictionary.files.push((stream, name));
+            let other_name = Some(name).filter(|name| *name != unicode_name);
+            for text in [unicode_name].into_iter().chain(other_name).filter(|text| !text.is_empty()) {
+                self.dictionary.files.add(FileName { target, text, home: None });
+            }
         }
         match self.frames.last_mut() {
             Some(outer) => outer.items += 1,

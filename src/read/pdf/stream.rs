@@ -27,13 +27,14 @@ pub(super) enum Role {
 #[derive(Clone)]
 pub(super) struct Plan {
     pub(super) id: Option<Id>,
+    offset: u64,
     pub(super) role: Role,
     pub(super) length: Option<u64>,
     filters: Option<arrayvec::ArrayVec<Filter, MAX_FILTERS>>,
 }
 
 impl Plan {
-    pub(super) fn new(id: Option<Id>, dictionary: &Dictionary, shared: &Shared) -> Self {
+    pub(super) fn new(id: Option<Id>, offset: u64, dictionary: &Dictionary, shared: &Shared) -> Self {
         let has = |word| dictionary.words.has(word);
         let role = if has(Word::First) {
             Role::Objects(dictionary.first, dictionary.count)
@@ -47,7 +48,7 @@ impl Plan {
             Role::Unstated
         };
         let filters = (!dictionary.has_unknown_filters).then(|| dictionary.filters.clone());
-        Self { id, role, length: dictionary.length, filters }
+        Self { id, offset, role, length: dictionary.length, filters }
     }
 
     pub(super) fn number(&self) -> Option<u32> {
@@ -80,7 +81,7 @@ impl Decoder {
             None => None,
         };
         let content = match plan.role {
-            Role::Objects(first, count) => Content::Objects(Box::new(ObjectStream::new(first?, count))),
+            Role::Objects(first, count) => Content::Objects(Box::new(ObjectStream::new(plan.offset, first?, count))),
             _ => Content::Unchosen(Vec::new()),
         };
         Some(Self {

@@ -194,7 +194,7 @@ impl Vault {
         } else if is_whole && self.has_unread_objects {
             listener.unread(Unread::PdfObjectStream);
         }
-        shared.uses.finish(is_encrypted, is_whole, listener);
+        shared.uses.finish(self.key(), is_whole, listener);
     }
 }
 
