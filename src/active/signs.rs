@@ -38,6 +38,7 @@ fn describe(sign: Sign) -> (ActiveKind, &'static str) {
             Unread::SplitMacro => (Macro, "scattered stream not read in order, taken for macros"),
             Unread::SplitLink => (External, "scattered stream not read in order, taken for a link"),
             Unread::WordCommands => (Macro, "commands of a Word 6 template not read, taken for macros"),
+            Unread::Escapes => (External, "escaped text not read, taken for a link"),
             Unread::Object => (Executable, "embedded object not read whole, taken for a program"),
             Unread::Depth => (Executable, "embedded object not read as it lies too deep, taken for a program"),
             Unread::Compressed => (Script, "compressed markup not read whole, taken for script"),

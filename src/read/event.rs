@@ -125,6 +125,8 @@ pub(crate) enum Unread {
     SplitLink,
     /// The commands of a template of Word 6 or 95, which are its macros, menus and keys.
     WordCommands,
+    /// Groups of RTF change how its characters are escaped too often.
+    Escapes,
     /// An embedded object is damaged, scattered, or past the allowance.
     Object,
     /// An embedded object lies inside too many others.
@@ -200,7 +202,7 @@ pub(crate) struct Allowance(u64);
 
 impl Allowance {
     const AT_START: u64 = 8 << 20;
-    const PER_BYTE: u64 = 64;
+    const PER_BYTE: u64 = 256;
 
     pub(crate) fn earn(&mut self, input_len: usize) {
         self.grant(Self::PER_BYTE * input_len as u64);

@@ -95,6 +95,8 @@ fn rtf_loads_templates_objects_and_commands() {
         [
             rtf(r"{\*\template https://example.com/a.dot}"),
             rtf(r"{\*\template \u104?\'74tp://example.com/a.dot}"),
+            field(r"{\uc0 }\u68?DEAUTO a b"),
+            field(r"\uc2\u68??DE\uc0\u65 UTO a b"),
             field(r"{\b DD}{\*\unknown x}EAUTO a b"),
             rtf(&rtf_object("OLE2Link", &compound_of(&[("\x01Ole", link("https://example.com/a"))]))),
         ],

@@ -49,6 +49,13 @@ fn parts() -> Vec<(String, Option<ActiveKind>)> {
         (field("<w:instrText> DD</w:instrText><w:r/><w:instrText><![CDATA[EAUTO]]> a b</w:instrText>"), Some(External)),
         (field("<w:t>&#68;DE a b</w:t>"), Some(External)),
         (field("<w:instrText>PAGE</w:instrText><w:fldChar w:fldCharType='separate'/><w:t>DDE a b</w:t>"), None),
+        (field(&format!("<w:t>DDEAUTO </w:t>{}", field("<w:t>REF a</w:t>"))), Some(External)),
+        (
+            field(&format!("<w:t>INCLUDETEXT </w:t>{}", field("<w:t>QUOTE \"https://example.com\"</w:t>"))),
+            Some(External),
+        ),
+        (field(r"<w:t>INCLUDETEXT \c MSWord https://example.com/a</w:t>"), Some(External)),
+        ("<m:f><m:num><m:t>P(B|A)</m:t></m:num></m:f>".into(), None),
         ("<p><fldSimple instr=' DDE a b'/></p>".into(), Some(External)),
         ("<externalLink><ddeLink ddeService='a'/></externalLink>".into(), Some(External)),
         ("<c><f>a|'b'!c</f></c>".into(), Some(External)),

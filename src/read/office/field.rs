@@ -14,19 +14,19 @@ pub(super) const INSTRUCTION: usize = 512;
 const LOADERS: [(&[u8], Loads); 6] = [
     (b"DDE", Loads::Command),
     (b"DDEAUTO", Loads::Command),
-    (b"LINK", Loads::Argument(1)),
-    (b"INCLUDE", Loads::Argument(0)),
-    (b"INCLUDETEXT", Loads::Argument(0)),
-    (b"QUOTE", Loads::Characters),
+    (b"LINK", Loads::File),
+    (b"INCLUDE", Loads::File),
+    (b"INCLUDETEXT", Loads::File),
+    (b"QUOTE", Loads::Text),
 ];
 
 #[derive(Clone, Copy)]
 enum Loads {
     Command,
-    /// The file that this argument names.
-    Argument(usize),
-    /// It turns numbers into text, which can be the name of the field around it.
-    Characters,
+    /// The file that one of its arguments names. Switches have arguments too, and may come first.
+    File,
+    /// It gives text, which can be the name or the path of the field around it.
+    Text,
 }
 
 /// Whether an instruction that starts so could load something.
@@ -37,21 +37,27 @@ pub(super) fn may_load(start: &[u8]) -> bool {
 
 /// What a field with this instruction loads.
 pub(super) fn loads(instruction: &[u8]) -> Option<Sign> {
-    let (name, rest) = instruction.trim_ascii_start().span(|b| b.is_ascii_alphabetic());
-    let mut arguments = arguments(rest);
-    match LOADERS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))?.1 {
-        Loads::Command => arguments.next().map(|_| Sign::Dde),
-        Loads::Argument(index) => {
-            // A backslash in a path is written twice.
-            let path = arguments.nth(index)?;
-            let is_local_root = path.starts_with(br"\\") && !path.starts_with(br"\\\") && path.after(2).holds(br"\\");
-            (!is_local_root && Location::of(path) == Location::Network).then_some(Sign::RemoteObject)
-        }
-        Loads::Characters => {
-            let text: Vec<u8> = arguments.map_while(|code| str::from_utf8(code).ok()?.parse().ok()).collect();
-            text.trim_ascii_start().begins(b"DDE").then_some(Sign::Dde)
-        }
+    match parse(instruction)? {
+        (Loads::Command, _) => Some(Sign::Dde),
+        (Loads::File, rest) => arguments(rest).any(is_remote).then_some(Sign::RemoteObject),
+        (Loads::Text, rest) => characters(rest).trim_ascii_start().begins(b"DDE").then_some(Sign::Dde),
     }
+}
+
+fn parse(instruction: &[u8]) -> Option<(Loads, &[u8])> {
+    let (name, rest) = instruction.trim_ascii_start().span(|b| b.is_ascii_alphabetic());
+    LOADERS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, loads)| (loads, rest))
+}
+
+/// A backslash in a path is written twice.
+fn is_remote(path: &[u8]) -> bool {
+    let is_local_root = path.starts_with(br"\\") && !path.starts_with(br"\\\") && path.after(2).holds(br"\\");
+    !is_local_root && Location::of(path) == Location::Network
+}
+
+/// The text that `QUOTE` makes of arguments that are numbers.
+fn characters(rest: &[u8]) -> Vec<u8> {
+    arguments(rest).map_while(|code| str::from_utf8(code).ok()?.parse().ok()).collect()
 }
 
 /// The words and quoted strings that are not switches.
@@ -112,7 +118,14 @@ impl Fields {
     pub(super) fn separate(&mut self) -> Option<Sign> {
         let field = self.open.last_mut()?;
         field.in_result = true;
-        loads(&std::mem::take(&mut field.instruction))
+        let instruction = std::mem::take(&mut field.instruction);
+        // The result need not be stored, since it is worked out anew.
+        if let Some((Loads::Text, rest)) = parse(&instruction) {
+            let spelled = characters(rest);
+            let text = if spelled.is_empty() { arguments(rest).next().unwrap_or_default() } else { &spelled };
+            self.text(text.iter().copied());
+        }
+        loads(&instruction)
     }
 
     pub(super) fn end(&mut self) -> Option<Sign> {

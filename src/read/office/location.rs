@@ -38,11 +38,12 @@ impl Location {
 
     fn on_host(path: &[u8]) -> Self {
         let (host, rest) = path.span(|b| b != b'/');
-        let file = rest.span(|b| b != b'!').0;
+        let file = rest.span(|b| !b"!#?".contains(&b)).0;
         match host {
             // Windows' long form of a path.
             b"?" | b"." if rest.starts_with(b"/unc/") => Self::Network,
             b"?" | b"." | b"localhost" | [_, b':' | b'|'] => Self::Local,
+            _ if rest.holds(b"/..") => Self::Network,
             _ if [".xls", ".xlsx", ".xlsm", ".xlsb"].iter().any(|end| file.ends(end.as_bytes())) => {
                 Self::SharedWorkbook
             }
@@ -84,6 +85,8 @@ mod tests {
             ("file://example/a.dot", Network),
             (r"\\?\UNC\example\a.dot", Network),
             ("https://example.com/a.xlsx", Network),
+            ("file://example/a.hta#.xls", Network),
+            (r"\\example\share\a.xls!\..\a.hta", Network),
             (r"file:///\\example\share\a.xlsx!Sheet1!R1C1", SharedWorkbook),
         ] {
             assert_eq!(Location::of(target.as_bytes()), location, "{target}");

@@ -245,6 +245,10 @@ impl<S: FnMut(Statement<'_>, &mut dyn Listener)> Handler for Reading<'_, S> {
 
     fn start_tag(&mut self, name: &QualifiedName, _: u64) {
         self.pass_root(name);
+        // A formula has no children. An equation's fraction has the same name.
+        if let Content::Formula(_) = self.markup.content {
+            self.markup.content = Content::Other;
+        }
         let Some(element) = self.element(&name.local) else { return };
         self.markup.end_content(self.listener);
         let mut values = std::mem::take(&mut self.markup.values);

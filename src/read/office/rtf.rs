@@ -8,10 +8,10 @@ use super::roles::Role;
 use crate::bytes::{Bytes, hex_digit};
 use crate::heap::holds;
 use crate::read::backlog::take_counted;
-use crate::read::event::{Listener, Sign, Unread};
+use crate::read::event::{Listener, Unread};
 
-/// How many fields inside each other are told apart.
-const MAX_FIELDS: usize = 32;
+/// How many fields or settings inside each other are told apart.
+const MAX_NESTED: usize = 32;
 
 /// Word looks no further than this to take a file for RTF.
 pub(crate) fn is_rtf(head: &[u8]) -> bool {
@@ -50,12 +50,13 @@ pub(crate) struct Rtf {
     is_optional: bool,
     /// The depth of an unknown destination, whose text is ignored.
     ignored: Option<u64>,
-    /// `\uc0`: no character stands in for a `\u`, where usually one does.
-    has_no_fallback: bool,
-    awaits_fallback: bool,
+    /// How many characters stand in for a `\u`, from each of these depths inward. Usually one does.
+    fallbacks: ArrayVec<(u64, u64), MAX_NESTED>,
+    /// How many of them are still to come.
+    skipped: u64,
     fields: Fields,
     /// The depths of the open `\fldinst` groups.
-    instructions: ArrayVec<u64, MAX_FIELDS>,
+    instructions: ArrayVec<u64, MAX_NESTED>,
     template: Option<(u64, Vec<u8>)>,
     object: Option<ObjectData>,
 }
@@ -142,6 +143,7 @@ impl Rtf {
         if word.as_slice() != b"bin" || self.object.as_ref().is_some_and(|open| open.high_digit.is_some()) {
             self.interrupt_object(listener);
         }
+        self.skipped = self.skipped.saturating_sub(1);
         match word.as_slice() {
             b"bin" if parameter > 0 => return State::Binary(parameter),
             b"objdata" => {
@@ -151,17 +153,22 @@ impl Rtf {
             b"fldinst" => {
                 self.ignored = None;
                 self.instructions.try_push(self.depth).unwrap_or_default();
-                tell(self.fields.begin(), listener);
+                listener.sign_if_any(self.fields.begin());
             }
             b"template" => {
                 self.end_template(listener);
                 (self.ignored, self.template) = (None, Some((self.depth, Vec::new())));
             }
-            b"uc" => self.has_no_fallback = parameter == 0,
+            b"uc" if parameter != self.fallback() => {
+                self.fallbacks.retain(|&mut (depth, _)| depth < self.depth);
+                if self.fallbacks.try_push((self.depth, parameter)).is_err() {
+                    listener.unread(Unread::Escapes);
+                }
+            }
             b"u" => {
-                self.awaits_fallback = false;
+                self.skipped = 0;
                 self.read_text(&[u8::try_from(parameter).unwrap_or(b'?')], listener);
-                self.awaits_fallback = !self.has_no_fallback;
+                self.skipped = self.fallback();
             }
             _ if is_optional => self.ignored = self.ignored.or(Some(self.depth)),
             _ => {}
@@ -169,9 +176,16 @@ impl Rtf {
         State::Text
     }
 
-    fn read_text(&mut self, text: &[u8], listener: &mut dyn Listener) {
-        let text = text.after(std::mem::take(&mut self.awaits_fallback).into());
-        let characters = text.iter().copied().filter(|b| !b"\r\n".contains(b));
+    fn fallback(&self) -> u64 {
+        self.fallbacks.last().map_or(1, |&(_, count)| count)
+    }
+
+    fn read_text(&mut self, mut text: &[u8], listener: &mut dyn Listener) {
+        let is_character = |byte: &u8| !b"\r\n".contains(byte);
+        while let (1.., [first, rest @ ..]) = (self.skipped, text) {
+            (self.skipped, text) = (self.skipped - u64::from(is_character(first)), rest);
+        }
+        let characters = text.iter().copied().filter(is_character);
         if self.object.is_some() {
             self.read_digits(text, listener);
         } else if self.ignored.is_none() {
@@ -215,7 +229,7 @@ impl Rtf {
     }
 
     fn end_template(&mut self, listener: &mut dyn Listener) {
-        tell(self.template.take().and_then(|(_, path)| Role::Template.sign(&path)), listener);
+        listener.sign_if_any(self.template.take().and_then(|(_, path)| Role::Template.sign(&path)));
     }
 
     /// Ends the destinations whose groups are no longer open.
@@ -223,10 +237,14 @@ impl Rtf {
         let is_closed = |depth: u64| depth > self.depth || self.depth == 0;
         let ends_object = self.object.as_ref().is_some_and(|open| is_closed(open.depth));
         let ends_template = self.template.as_ref().is_some_and(|&(depth, _)| is_closed(depth));
+        while self.fallbacks.last().is_some_and(|&(depth, _)| is_closed(depth)) {
+            self.fallbacks.pop();
+        }
+        self.skipped = 0;
         self.ignored = self.ignored.filter(|&depth| !is_closed(depth));
         while self.instructions.last().is_some_and(|&depth| is_closed(depth)) {
             self.instructions.pop();
-            tell(self.fields.end(), listener);
+            listener.sign_if_any(self.fields.end());
         }
         if ends_object {
             self.end_object(listener);
@@ -235,10 +253,6 @@ impl Rtf {
             self.end_template(listener);
         }
     }
-}
-
-fn tell(sign: Option<Sign>, listener: &mut dyn Listener) {
-    listener.sign_if_any(sign);
 }
 
 holds!(Rtf: fields, object);
