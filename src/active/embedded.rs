@@ -10,8 +10,8 @@ use crate::marks::{Needle, Run};
 const MARKUP: [&[u8]; 8] =
     [b"<script", b"<html>", b"<html ", b"<!doctype html", b"<iframe", b"<body on", b"<svg on", b"<img src"];
 
-/// More than the longest pattern.
-const SEAM: usize = 16;
+/// The most that is looked at of a tag.
+const SEAM: usize = 64;
 
 /// What a picture is written in.
 #[derive(Clone, Copy)]
@@ -38,11 +38,21 @@ impl Needle for Picture {
         let is_php = || tag.begins(b"<?php") && tag.byte(5).is_some_and(|next| b" \t\r\n".contains(&next));
         match (self, tag.byte(1).map(|second| second | 0x20)) {
             (Self::Markup, Some(b'?')) => is_php() || tag.starts_with(b"<?="),
-            (Self::Binary, Some(b'?')) => is_php(),
+            (Self::Binary, Some(b'?')) => is_php() || tag.upto(SEAM).strip_prefix(b"<?=").is_some_and(is_statement),
             (Self::Binary, Some(b'!' | b'b' | b'h' | b'i' | b's')) => MARKUP.iter().any(|pattern| tag.begins(pattern)),
             _ => false,
         }
     }
+}
+
+/// Whether PHP's short tag is followed by more than noise or a gradient can spell: a call, or the request's data.
+fn is_statement(bytes: &[u8]) -> bool {
+    let text = bytes.span(|b| b.is_ascii_graphic() || b.is_ascii_whitespace()).0;
+    let is_closed = text.len() == SEAM - b"<?=".len() || text.holds(b"?>") || text.holds(b");");
+    let (name, arguments) =
+        text.span(|b| b.is_ascii_whitespace() || b == b'@').1.span(|b| matches!(b, b'a'..=b'z' | b'_'));
+    let reads_request = ["$_GET", "$_POST", "$_REQUEST", "$_COOKIE"].iter().any(|it| text.holds(it.as_bytes()));
+    is_closed && (reads_request || (name.len() >= 4 && arguments.trim_ascii_start().starts_with(b"(")))
 }
 
 pub(super) struct EmbeddedScanner {
@@ -62,10 +72,10 @@ impl EmbeddedScanner {
     pub(super) fn feed(&mut self, block: &[u8]) {
         let mut seam = self.seam.take();
         let seam_start = self.end - seam.len() as u64;
-        seam.extend(block.upto(SEAM).iter().copied());
+        seam.try_extend_from_slice(block.upto(SEAM)).unwrap_or_default();
         let search = |bytes, start| self.picture.find(bytes).map(|at| start + at as u64);
         self.found = self.found.or_else(|| search(&seam, seam_start)).or_else(|| search(block, self.end));
-        self.seam.extend(block.after(block.len().saturating_sub(SEAM)).iter().copied());
+        self.seam.try_extend_from_slice(block.after(block.len().saturating_sub(SEAM))).unwrap_or_default();
         self.end += block.len() as u64;
     }
 

@@ -68,7 +68,8 @@ impl Links {
     }
 
     fn admit(&mut self, path: &[u8]) -> bool {
-        let is_known = !self.passes_link(path) && self.symbolic.len() < MAX_KEPT;
+        let mut folders = self.keys(path).take(steps(path).count().saturating_sub(1));
+        let is_known = !folders.any(|key| self.symbolic.contains(&key)) && self.symbolic.len() < MAX_KEPT;
         if is_known {
             self.symbolic.extend(self.keys(path).last());
         }

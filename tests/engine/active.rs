@@ -27,6 +27,8 @@ fn each_kind_is_found() {
         (b"#!/usr/bin/env bash\nls\n".into(), Executable),
         (b"@echo off\r\ndir\r\n".into(), Executable),
         ([GIF, b"<?php system($x);"].concat(), Embedded),
+        ([GIF, b"<?= strlen('a') ?>"].concat(), Embedded),
+        ([GIF, b"<?=$_GET[0]?>"].concat(), Embedded),
         (b"GIF89a;\n<?php system($x);".into(), Embedded),
         ([PNG, &vec![0; 4093 - PNG.len()], b"<SCRIPT>"].concat(), Embedded),
         ([PNG, &zip(&[("a", b"")])].concat(), Embedded),

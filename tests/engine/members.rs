@@ -142,7 +142,8 @@ fn a_path_that_leads_out_is_unsafe() {
 
 #[test]
 fn a_link_must_stay_inside_the_archive() {
-    let cases: [(&[(&str, &str)], bool); 6] = [
+    let cases: [(&[(&str, &str)], bool); 7] = [
+        (&[("_exit", "a"), ("_Exit", "a")], true),
         (&[("a/b", "../c"), ("d", "./a/b")], true),
         (&[("a/b", "../../c")], false),
         (&[("a", "/etc")], false),
@@ -214,6 +215,19 @@ fn what_macos_adds_to_an_archive_is_not_held_against_the_list() {
     let archive =
         zip(&[("a.gif", &gif(1)), ("__MACOSX/._a.gif", &double), (".DS_Store", b"\0\0\0\x01Bud1"), ("._b", b"hello")]);
     assert_eq!(causes(&judge(archive, "", &pictures())), [(NotListed, "._b")]);
+}
+
+#[test]
+fn every_name_of_a_pdfs_attachment_is_a_path() {
+    let plain = "<</F(a)/EF<</F 1 0 R>>>>".repeat(300);
+    for (names, code) in [
+        ("<</F(../a)/UF(a)/EF<</F 1 0 R>>>>", UnsafePath),
+        ("<</F(../a)/EF 3 0 R>> endobj 3 0 obj<</F 1 0 R>>", UnsafePath),
+        (&format!("[{plain}<</F(../a)/EF<</F 1 0 R>>>>]"), NotRead),
+    ] {
+        let file = format!("%PDF-1.7\n1 0 obj<</Type/EmbeddedFile>>stream\na\nendstream endobj 2 0 obj{names}endobj");
+        assert_eq!(codes(&judge(file, "", &any())), [code], "{names}");
+    }
 }
 
 #[test]
