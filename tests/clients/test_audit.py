@@ -133,11 +133,13 @@ BYTES = "application/octet-stream"
         (b"<svg xmlns='http://www.w3.org/2000/svg'/>", "image/gif", [], (BYTES, None)),
         (b"<?xml version='1.0'?><a/>", "unknown/unknown", [], (BYTES, None)),
         (b"#!/usr/bin/env node\nvoid 0\n", "image/gif", [], ("image/gif", "attachment")),
+        (b"var a = 1;\nfunction b() {\n  return a;\n}\n", "image/gif", [], ("image/gif", None)),
+        (b"words\n" * 50_000, "image/gif", [], ("text/plain", None)),
         (pdf(b""), BYTES, [], (BYTES, None)),
         (pdf(b""), BYTES, ["--whole"], ("application/pdf", None)),
         (pdf(SCRIPT), BYTES, ["--whole"], (BYTES, "attachment")),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_fix_never_makes_an_object_more_dangerous(bucket, body, stored, flags, expected):
     bucket.put("a", body, stored)

@@ -1,5 +1,6 @@
 """`mimewise audit` against a small store that throttles, fails, and changes an object under it."""
 
+import gzip
 from urllib.parse import parse_qs, quote, unquote
 
 import pytest
@@ -46,6 +47,25 @@ def test_throttling_and_failures_are_tried_again_at_every_step(audit):
 
     done = audit(trouble, "--fix")
     assert (done.returncode, done.lines[0]["fix"]["contentType"]["new"], len(done.copies)) == (0, "image/gif", 4)
+
+
+def test_an_encoded_object_that_breaks_off_is_read_again(audit):
+    body, encoded = gzip.compress(GIF), {"Content-Encoding": "gzip"}
+    replies = iter([(200, encoded | {"Content-Length": 99}, body[:15]), (200, encoded, body)])
+    done = audit(lambda request: request.path == "/bucket/a" and next(replies))
+    assert done.lines[0]["detected"]["essence"] == "image/gif"
+
+
+def test_a_name_that_is_not_ascii_is_kept_in_a_form_that_can_be_signed(audit):
+    headers = {"ETag": '"1"', "Content-Disposition": 'inline; filename="é.html"'.encode().decode("latin-1")}
+    page = (200, headers, b"<html><script>void 0</script>")
+    done = audit(lambda request: request.path == "/bucket/a" and request.command != "PUT" and page, "--fix")
+    assert [it.headers["Content-Disposition"] for it in done.copies] == ["attachment; filename*=UTF-8''%C3%A9.html"]
+
+
+def test_an_unknown_policy_stops_the_run_before_it_reads(audit):
+    done = audit(lambda _: None, "--policy=none")
+    assert (done.returncode, done.requests) == (2, [])
 
 
 def test_each_object_that_cannot_be_read_is_one_line(audit):

@@ -34,8 +34,9 @@ def essences(done):
         ("Deflate", zlib.compress(GIF)[2:-4]),
         ("deflate, gzip", gzip.compress(zlib.compress(GIF))),
         ("utf-8", GIF),
+        ("gzip", gzip.compress(GIF) + b"\n\0"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_body_is_decoded_even_with_no_ca_store(origin, mimewise, encoding, body):
     url = origin(lambda _: (200, {"Content-Encoding": encoding}, body)).url
@@ -56,11 +57,13 @@ def test_data_a_method_and_no_cache(origin, mimewise, tmp_path):
 def test_a_form(origin, mimewise, tmp_path):
     server, path = origin(gif), tmp_path / "a.gif"
     path.write_bytes(GIF)
-    mimewise("sniff", server.url, "-Fa=x;y=z", f"-Fb=@{path}", f"-Fc=@{path};type=a/b;filename=d", f"-Fe=<{path}")
+    mimewise(
+        "sniff", server.url, "-Fa=x;y=z", f"-Fb=@{path}", f'-Fc=@"{path}";type=a/b;c=d;filename="d;e"', f"-Fe=<{path}"
+    )
     [request] = server.requests
     form = email.message_from_bytes(f"Content-Type: {request.headers['Content-Type']}\n\n".encode() + request.body)
     parts = [(it.get_filename(), it["Content-Type"], it.get_payload(decode=True)) for it in form.get_payload()]
-    assert parts == [(None, None, b"x;y=z"), ("a.gif", "image/gif", GIF), ("d", "a/b", GIF), (None, None, GIF)]
+    assert parts == [(None, None, b"x;y=z"), ("a.gif", "image/gif", GIF), ("d;e", "a/b;c=d", GIF), (None, None, GIF)]
 
 
 @pytest.mark.parametrize("flag", ["--oauth1-consumer=a:hidden", "--aws-sigv4=aws:amz:a:b", "-dhidden"])
@@ -74,6 +77,19 @@ def test_no_secret_follows_a_redirect_to_another_origin(origin, mimewise, flag):
     assert len(other.requests) == (0 if flag == "-dhidden" else 1)
     assert not any(word in str(it.headers).lower() for it in other.requests for word in ["authorization", "hidden"])
     assert "hidden" not in done.stdout + done.stderr
+
+
+def test_a_flag_outranks_the_variables(origin, mimewise):
+    server, both = origin(gif), {"MIMEWISE_USER": "a:b", "MIMEWISE_BEARER": "c"}
+    mimewise("sniff", server.url, "--bearer=d", **both)
+    mimewise("sniff", server.url, **both | {"MIMEWISE_BEARER": ""})
+    assert [it.headers["Authorization"] for it in server.requests] == ["Bearer d", "Basic YTpi"]
+    assert "give one of" in mimewise("sniff", server.url, **both).stderr
+    assert mimewise("sniff", __file__, **both).returncode == 0
+
+
+def test_an_origin_with_no_tls_is_named_as_that(origin, mimewise):
+    assert "does not speak TLS" in mimewise("sniff", origin(gif).url.replace("http:", "https:")).stderr
 
 
 class Validator(RequestValidator):

@@ -99,7 +99,7 @@ impl Bucket {
             anyhow::ensure!(key.contains('/'), "no URL can name this key");
             *request.uri_mut() = format!("{}/{}{query}", self.address, escape(key)).parse()?;
         }
-        let response = self.client.execute(request.try_into()?).await.map_err(reqwest::Error::without_url)?;
+        let response = self.client.execute(request.try_into()?).await.map_err(net::explain)?;
         if response.status().is_success() {
             return Ok(response);
         }
@@ -145,9 +145,12 @@ pub(super) async fn retry<T, F: Future<Output = anyhow::Result<T>>>(
             Ok(value) => return Ok(value),
             Err(error) => error,
         };
-        let attempts = match (error.downcast_ref::<StoreError>(), error.downcast_ref::<reqwest::Error>()) {
-            (Some(refusal), _) if refusal.is_passing() => ATTEMPTS,
-            (_, Some(_)) => ATTEMPTS / 2,
+        let under_decoder = error.downcast_ref::<std::io::Error>().and_then(std::io::Error::get_ref);
+        let is_broken =
+            error.is::<reqwest::Error>() || matches!(under_decoder, Some(cause) if cause.is::<reqwest::Error>());
+        let attempts = match error.downcast_ref::<StoreError>() {
+            Some(refusal) if refusal.is_passing() => ATTEMPTS,
+            _ if is_broken => ATTEMPTS / 2,
             _ => 1,
         };
         failures += 1;

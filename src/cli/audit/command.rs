@@ -13,6 +13,7 @@ use super::listing::{self, Object, Shard};
 use super::reading::{Reader, Reading};
 use super::remedy::{self, Change};
 use crate::cli::backend::{Backend, Client};
+use crate::cli::classify;
 use crate::cli::exit::Exit;
 use crate::cli::options::SniffOptions;
 use crate::cli::report::{Line, Remark, Report, Style, advance, progress_bar};
@@ -71,7 +72,12 @@ type Audited = (Line, Option<anyhow::Result<Outcome>>);
 
 pub async fn run(args: Args) -> anyhow::Result<Exit> {
     let ((name, prefix), style) = (&args.location, args.style.resolved());
-    let (client, options) = (args.backend.mime().await?, proto::SniffOptions::from(&args.options));
+    let (mut client, options) = (args.backend.mime().await?, proto::SniffOptions::from(&args.options));
+    if !options.policy.is_empty() {
+        // A name that is not known would fail on every object.
+        classify::unary(&mut client, proto::SniffRequest { options: Some(options.clone()), ..Default::default() })
+            .await?;
+    }
     let bucket = Bucket::open(&args.store, name).await?;
     let job = Arc::new(Job { bucket, reads_whole: args.whole || options.sha256, options, style, fixes: args.fix });
     let progress = progress_bar(None, "{spinner} {human_pos} objects, {per_sec}")?;

@@ -4,6 +4,7 @@ use http::{HeaderName, header};
 use mimewise::{Classifier, Declared, Group, MimeType, Options};
 
 use super::reading::Reading;
+use crate::cli::net::escape;
 use crate::proto::Agreement;
 use crate::server::latin1;
 
@@ -31,18 +32,22 @@ fn content_type(Reading { answer, start, .. }: &Reading, old: &str) -> Option<St
     let is_wrong = matches!(answer.verdict.as_ref()?.agreement(), Agreement::Conflict | Agreement::Undeclared);
     let served = &answer.serving.as_ref().filter(|_| is_wrong && answer.size > 0)?.content_type;
     let (mime, old) = (MimeType::parse(served)?, MimeType::parse(old));
+    // Browsers load no script that is labelled as a picture, a sound or a video, but would load it as text or bytes.
+    let is_script = MimeType::parse(&answer.detected.as_ref()?.essence)?.is(Group::JavaScript);
+    if is_script && old.as_ref().is_some_and(|old| old.is(Group::Image) || old.is(Group::AudioOrVideo)) {
+        return None;
+    }
+    // The two ends of a text do not show the encoding of its middle.
+    let served = if answer.complete { served } else { mime.essence() };
     let is_clean_pdf = mime.essence() == "application/pdf" && answer.complete && answer.active_content.is_empty();
     let can_act = [Group::Scriptable, Group::ScriptingLanguage].into_iter().any(|group| mime.is(group))
         || mime.type_() == "multipart"
         || ["text/xsl", "application/wasm"].contains(&mime.essence())
         || is_sniffed_as_page(served, start);
     if is_clean_pdf || (!can_act && mime.essence() != BYTES) {
-        return Some(served.clone());
+        return Some(served.into());
     }
-    // Browsers load no script that is labelled as a picture, a sound or a video, but would load it as bytes.
-    let blocks_script =
-        |old: &MimeType<'_>| mime.is(Group::JavaScript) && (old.is(Group::Image) || old.is(Group::AudioOrVideo));
-    (!old.is_some_and(|old| old.subtype() == "octet-stream" || blocks_script(&old))).then(|| BYTES.into())
+    old.is_none_or(|old| old.subtype() != "octet-stream").then(|| BYTES.into())
 }
 
 /// With no `nosniff`, even `text/plain` can be.
@@ -53,8 +58,14 @@ fn is_sniffed_as_page(content_type: &str, start: &[u8]) -> bool {
 }
 
 /// It keeps the file name.
-fn disposition(Reading { answer, .. }: &Reading, old: &str) -> Option<String> {
+fn disposition(Reading { answer, headers, .. }: &Reading, old: &str) -> Option<String> {
     let (kind, parameters) = old.split_at(old.find(';').unwrap_or(old.len()));
     let needs_it = !answer.active_content.is_empty() && !kind.trim().eq_ignore_ascii_case("attachment");
-    needs_it.then(|| if kind.contains('=') { format!("attachment; {old}") } else { format!("attachment{parameters}") })
+    needs_it.then(|| match headers.get(header::CONTENT_DISPOSITION).filter(|_| !old.is_ascii()) {
+        // Only ASCII can be signed.
+        Some(raw) => Declared::filename_in(raw.as_bytes())
+            .map_or("attachment".into(), |name| format!("attachment; filename*=UTF-8''{}", escape(&name))),
+        None if kind.contains('=') => format!("attachment; {old}"),
+        None => format!("attachment{parameters}"),
+    })
 }

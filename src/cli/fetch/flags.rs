@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::credentials::Credentials;
 use crate::server;
 
 /// Headers, cookies and credentials go to the URL's own origin only.
@@ -14,8 +15,8 @@ pub struct Fetch {
     #[arg(short = 'X', long, value_name = "METHOD")]
     pub(super) request: Option<http::Method>,
 
-    /// Send this as a URL-encoded form, or with @FILE a file less its line ends; on a WebSocket, as a message
-    #[arg(short, long, value_name = "DATA")]
+    /// Send this as a URL-encoded form, or with @FILE a file less its line ends; on a WebSocket, whole as a message
+    #[arg(short, long, value_name = "DATA", allow_hyphen_values = true)]
     pub(super) data: Vec<String>,
 
     /// Send a part of a multipart form: NAME=TEXT, NAME=<FILE, or NAME=@FILE[;type=TYPE][;filename=NAME]
@@ -34,27 +35,8 @@ pub struct Fetch {
     #[arg(short = 'b', long, value_name = "NAME=VALUE")]
     pub(super) cookie: Vec<String>,
 
-    /// Send basic credentials, likewise
-    #[arg(short, long, env = "MIMEWISE_USER", hide_env_values = true, value_name = "USER:PASSWORD")]
-    pub(super) user: Option<String>,
-
-    /// Send a bearer token, likewise
-    #[arg(long, env = "MIMEWISE_BEARER", hide_env_values = true, value_name = "TOKEN", conflicts_with = "user")]
-    pub(super) bearer: Option<String>,
-
-    /// Sign for AWS, likewise, with the keys in --user or else the standard ones
-    #[arg(long, value_name = "aws:amz[:REGION[:SERVICE]]", conflicts_with = "bearer")]
-    pub(super) aws_sigv4: Option<String>,
-
-    /// Sign with OAuth 1.0 (HMAC-SHA1) as this client, likewise
-    #[arg(long, env = "MIMEWISE_OAUTH1_CONSUMER", hide_env_values = true, value_name = "KEY:SECRET")]
-    #[arg(conflicts_with_all = ["user", "bearer", "aws_sigv4"])]
-    pub(super) oauth1_consumer: Option<String>,
-
-    /// And with this OAuth 1.0 token
-    #[arg(long, env = "MIMEWISE_OAUTH1_TOKEN", hide_env_values = true, value_name = "TOKEN:SECRET")]
-    #[arg(requires = "oauth1_consumer")]
-    pub(super) oauth1_token: Option<String>,
+    #[command(flatten)]
+    pub(super) credentials: Credentials,
 
     /// Trust the PEM authorities in this file, instead of the system's
     #[arg(long, value_name = "FILE")]

@@ -1,5 +1,6 @@
 //! Fetches an http(s) or ws(s) URL for `mimewise sniff`.
 
+mod credentials;
 mod flags;
 mod oauth;
 mod payload;

@@ -9,8 +9,7 @@ use http::{Request, header};
 use percent_encoding::percent_decode;
 use ring::hmac;
 
-use super::payload::URL_ENCODED;
-use crate::cli::net::escape;
+use crate::cli::net::{URL_ENCODED, escape};
 
 /// A key or a token, and its secret.
 pub(super) type Pair<'a> = (&'a str, &'a str);

@@ -10,13 +10,12 @@ use mimewise::Catalog;
 
 use super::flags::Fetch;
 use crate::cli::input::whole;
-
-pub(super) const URL_ENCODED: &str = "application/x-www-form-urlencoded";
+use crate::cli::net::URL_ENCODED;
 
 /// Its type and its bytes.
 pub(super) async fn of(flags: &Fetch) -> anyhow::Result<Option<(HeaderValue, Bytes)>> {
     if !flags.data.is_empty() {
-        return Ok(Some((HeaderValue::from_static(URL_ENCODED), data(flags).await?.join(&b'&').into())));
+        return Ok(Some((HeaderValue::from_static(URL_ENCODED), data(flags, b"\r\n\0").await?.join(&b'&').into())));
     }
     if flags.form.is_empty() {
         return Ok(None);
@@ -30,11 +29,12 @@ pub(super) async fn of(flags: &Fetch) -> anyhow::Result<Option<(HeaderValue, Byt
     Ok(Some((format!("multipart/form-data; boundary={boundary}").try_into()?, body.into())))
 }
 
-pub(super) async fn data(flags: &Fetch) -> anyhow::Result<Vec<Vec<u8>>> {
+/// A file's bytes that are among `dropped` are left out.
+pub(super) async fn data(flags: &Fetch, dropped: &[u8]) -> anyhow::Result<Vec<Vec<u8>>> {
     let mut all = Vec::new();
     for data in &flags.data {
         all.push(match data.strip_prefix('@') {
-            Some(path) => whole(path.as_ref()).await?.into_iter().filter(|byte| !b"\r\n\0".contains(byte)).collect(),
+            Some(path) => whole(path.as_ref()).await?.into_iter().filter(|byte| !dropped.contains(byte)).collect(),
             None => data.clone().into(),
         });
     }
@@ -43,29 +43,36 @@ pub(super) async fn data(flags: &Fetch) -> anyhow::Result<Vec<Vec<u8>>> {
 
 async fn write_part(flag: &str, body: &mut Vec<u8>) -> anyhow::Result<()> {
     let quoted = |text: &str| text.replace('"', "%22").replace('\r', "%0D").replace('\n', "%0A");
-    let (name, mut value) = flag.split_once('=').context("--form must be NAME=CONTENT")?;
+    let (name, value) = flag.split_once('=').context("--form must be NAME=CONTENT")?;
+    let (source, value) = value.split_at(value.starts_with(['@', '<']).into());
+    let (value, mut settings) = word(value);
     let (mut content_type, mut filename) = (None, None);
-    while let Some((rest, (key, given))) = value.rsplit_once(';').and_then(|it| Some((it.0, it.1.split_once('=')?))) {
-        match key.trim() {
-            "type" => content_type = Some(given),
-            "filename" => filename = Some(given),
-            _ => break,
-        }
-        value = rest;
+    while let Some((key, rest)) = settings.split_once('=') {
+        let given;
+        (given, settings) = word(rest);
+        *if key.ends_with("type") { &mut content_type } else { &mut filename } = Some(given);
     }
-    let content = match value.split_at_checked(1) {
-        Some(("@", path)) => {
-            let content = whole(path.as_ref()).await?;
-            filename = filename.or(Path::new(path).file_name().and_then(|name| name.to_str()));
-            content_type.get_or_insert_with(|| Catalog::default().detect(&content).format.essence());
-            content
-        }
-        Some(("<", path)) => whole(path.as_ref()).await?,
-        _ => value.to_owned().into(),
-    };
+    let content = if source.is_empty() { value.to_owned().into() } else { whole(value.as_ref()).await? };
+    if source == "@" {
+        filename = filename.or(Path::new(value).file_name().and_then(|name| name.to_str()));
+        content_type.get_or_insert_with(|| Catalog::default().detect(&content).format.essence());
+    }
     write!(body, "Content-Disposition: form-data; name=\"{}\"", quoted(name))?;
     filename.iter().try_for_each(|name| write!(body, "; filename=\"{}\"", quoted(name)))?;
     content_type.iter().try_for_each(|given| write!(body, "\r\nContent-Type: {}", quoted(given)))?;
     body.extend([b"\r\n\r\n", &content[..], b"\r\n"].concat());
     Ok(())
+}
+
+/// Splits off what stands in quotes, or else before the next `;type=` or `;filename=`.
+fn word(text: &str) -> (&str, &str) {
+    let is_setting = |rest: &str| {
+        let key = rest.strip_prefix(';').and_then(|rest| rest.trim_start().split_once('='));
+        matches!(key, Some(("type" | "filename", _)))
+    };
+    let quoted = text.strip_prefix('"').and_then(|inside| inside.split_once('"'));
+    quoted.filter(|&(_, rest)| rest.is_empty() || is_setting(rest)).unwrap_or_else(|| {
+        let mut splits = text.match_indices(';').map(|(at, _)| text.split_at(at));
+        splits.find(|&(_, rest)| is_setting(rest)).unwrap_or((text, ""))
+    })
 }

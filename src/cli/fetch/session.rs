@@ -3,8 +3,6 @@
 use std::time::Instant;
 
 use anyhow::Context;
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD;
 use bytes::Bytes;
 use http::header::{self, HeaderMap, HeaderName, HeaderValue};
 use http::{Method, Request, StatusCode};
@@ -13,9 +11,9 @@ use reqwest::cookie::{CookieStore, Jar};
 use reqwest::{Response, Url};
 
 use super::flags::Fetch;
-use super::{oauth, payload};
+use super::payload;
 use crate::cli::input::Chunks;
-use crate::cli::net::{self, aws};
+use crate::cli::net;
 use crate::proto;
 
 const REDIRECTS: usize = 20;
@@ -49,7 +47,7 @@ pub(super) async fn follow(flags: &Fetch, first: &Url, mut request: Request<Byte
         }
         let client = client.timeout(flags.time_limit().saturating_sub(start.elapsed())).build()?;
         let prepared = prepare(flags, request.clone(), &url, is_own_origin.then_some(first), &jar).await?;
-        let response = client.execute(prepared.try_into()?).await.map_err(reqwest::Error::without_url)?;
+        let response = client.execute(prepared.try_into()?).await.map_err(net::explain)?;
         jar.set_cookies(&mut response.headers().get_all(header::SET_COOKIE).iter(), &url);
         let status = response.status();
         let Some(location) = response.headers().get(header::LOCATION).filter(|_| status.is_redirection()) else {
@@ -89,7 +87,7 @@ async fn prepare(
     }
     if let Some(first) = first {
         headers.extend(given_headers(flags)?);
-        authorize(flags, &mut request, first).await?;
+        flags.credentials.authorize(&mut request, first).await?;
     }
     Ok(request)
 }
@@ -101,41 +99,6 @@ fn given_headers(flags: &Fetch) -> anyhow::Result<HeaderMap> {
         Some((HeaderName::try_from(name).ok()?, HeaderValue::try_from(value.trim()).ok()?))
     };
     flags.header.iter().map(parse).collect::<Option<_>>().context("--header must be NAME: VALUE")
-}
-
-async fn authorize(flags: &Fetch, request: &mut Request<Bytes>, first: &Url) -> anyhow::Result<()> {
-    let decode = |text| percent_decode_str(text).decode_utf8_lossy();
-    let in_url = (decode(first.username()), decode(first.password().unwrap_or_default()));
-    let user = flags.user.as_deref().map(pair).or(Some((&*in_url.0, &*in_url.1)).filter(|&user| user != ("", "")));
-    let value = if let Some(scope) = &flags.aws_sigv4 {
-        let (region, service) = aws_scope(scope, first.host_str().unwrap_or_default())?;
-        let keys = user.map_or(aws::Keys::Standard, |(id, secret)| aws::Keys::Given { id, secret });
-        return aws::Signer::new(service, region, &keys).sign(request).await;
-    } else if let Some(consumer) = &flags.oauth1_consumer {
-        oauth::authorization(request, pair(consumer), flags.oauth1_token.as_deref().map(pair))?
-    } else if let Some(token) = &flags.bearer {
-        format!("Bearer {token}")
-    } else if let Some((name, password)) = user {
-        format!("Basic {}", BASE64_STANDARD.encode(format!("{name}:{password}")))
-    } else {
-        return Ok(());
-    };
-    request.headers_mut().entry(header::AUTHORIZATION).or_insert(value.try_into()?);
-    Ok(())
-}
-
-fn pair(text: &str) -> oauth::Pair<'_> {
-    text.split_once(':').unwrap_or((text, ""))
-}
-
-/// The region and the service. What the flag leaves out is read from a host such as `s3.eu-west-1.amazonaws.com`.
-fn aws_scope<'a>(flag: &'a str, host: &'a str) -> anyhow::Result<(&'a str, &'a str)> {
-    let mut fields = flag.split(':');
-    let is_aws = fields.next() == Some("aws") && fields.next().is_none_or(|provider| provider == "amz");
-    anyhow::ensure!(is_aws, "--aws-sigv4 must start with aws:amz");
-    let mut labels = host.strip_suffix(".amazonaws.com").into_iter().flat_map(|name| name.rsplit('.'));
-    let (region, service) = (fields.next().or(labels.next()), fields.next().or(labels.next()));
-    region.zip(service).context("--aws-sigv4 needs a region and a service here, as in aws:amz:us-east-1:s3")
 }
 
 /// The URL as it may be printed, even if it does not parse.

@@ -29,7 +29,7 @@ pub struct Messages {
 impl Messages {
     pub async fn open(flags: &Fetch, url: &str) -> anyhow::Result<Self> {
         let (deadline, mut socket) = (Instant::now() + flags.time_limit(), connect(flags, url).await?);
-        for data in payload::data(flags).await? {
+        for data in payload::data(flags, b"").await? {
             let message = String::from_utf8(data).map_or_else(|it| Message::binary(it.into_bytes()), Message::text);
             timeout_at(deadline, socket.send(message)).await.ok().context("timed out")??;
         }

@@ -9,6 +9,8 @@ use reqwest::{Certificate, Client, ClientBuilder};
 use super::proxy;
 use crate::cli::input::read;
 
+pub const URL_ENCODED: &str = "application/x-www-form-urlencoded";
+
 /// For URLs of this scheme. `socket` stands in for their host.
 pub fn client(scheme: &str, authorities: Option<&Path>, socket: Option<&Path>) -> anyhow::Result<ClientBuilder> {
     let agent = concat!("mimewise/", env!("CARGO_PKG_VERSION"));
@@ -25,6 +27,21 @@ pub fn client(scheme: &str, authorities: Option<&Path>, socket: Option<&Path>) -
         // The system may have no authorities to load.
         None => builder.tls_certs_only([]),
     })
+}
+
+/// A request's failure, with what to do about it. Its URL is left out, since that may hold a secret.
+pub fn explain(error: reqwest::Error) -> anyhow::Error {
+    const ADVICE: [(&str, &str); 4] = [
+        ("UnknownIssuer", "its certificate is from an authority that is not trusted; name that with --cacert"),
+        ("CaUsedAsEndEntity", "its certificate is an authority's own, which cannot be a server's too"),
+        ("NotValidForName", "its certificate is for another name"),
+        ("InvalidContentType", "it does not speak TLS; use an http URL"),
+    ];
+    let (causes, error) = (format!("{error:?}"), anyhow::Error::new(error.without_url()));
+    match ADVICE.iter().find(|(word, _)| causes.contains(word)) {
+        Some(&(_, advice)) => error.context(advice),
+        None => error,
+    }
 }
 
 /// Escapes all but RFC 3986's unreserved characters, as signatures need it.

@@ -5,5 +5,5 @@ mod client;
 mod proxy;
 mod response;
 
-pub use client::{client, escape};
+pub use client::{URL_ENCODED, client, escape, explain};
 pub use response::{body, is_encoded, label};

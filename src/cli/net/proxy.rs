@@ -8,22 +8,25 @@ const SCHEMES: [&str; 6] = ["http", "https", "socks4", "socks4a", "socks5", "soc
 /// The proxy for URLs of this scheme. A broken setting is an error, so that no request slips past it.
 /// The flag tells whether it is reached over TLS.
 pub fn from_environment(scheme: &str) -> anyhow::Result<Option<(Proxy, bool)>> {
-    let names = [format!("{scheme}_proxy"), "all_proxy".into()]
-        .into_iter()
-        .flat_map(|name| [name.clone(), name.to_uppercase()]);
-    let mut settings =
-        names.filter_map(|name| Some((std::env::var(&name).ok().filter(|value| !value.is_empty())?, name)));
-    let Some((value, name)) = settings.next() else { return Ok(None) };
+    let Some((value, name)) = variable(&format!("{scheme}_proxy")).or_else(|| variable("all_proxy")) else {
+        return Ok(None);
+    };
     // The value is not quoted, since it may hold a password.
     let url = parse(&value).with_context(|| format!("{name} is not a proxy's URL"))?;
     anyhow::ensure!(SCHEMES.contains(&url.scheme()), "{name} has a scheme that is not one of {}", SCHEMES.join(", "));
-    let exceptions = std::env::var("no_proxy").or_else(|_| std::env::var("NO_PROXY")).unwrap_or_default();
+    let exceptions = variable("no_proxy").unwrap_or_default().0;
     if exceptions.trim() == "*" {
         return Ok(None);
     }
     let is_tls = url.scheme() == "https";
     let proxy = Proxy::all(url).map_err(reqwest::Error::without_url).context(name)?;
     Ok(Some((proxy.no_proxy(NoProxy::from_string(&exceptions)), is_tls)))
+}
+
+/// Its value, and its name in the case that has one.
+fn variable(name: &str) -> Option<(String, String)> {
+    let read = |name: String| Some((std::env::var(&name).ok().filter(|value| !value.is_empty())?, name));
+    read(name.into()).or_else(|| read(name.to_uppercase()))
 }
 
 /// A value with no scheme names an HTTP proxy.

@@ -5,10 +5,11 @@ use std::pin::Pin;
 
 use anyhow::Context;
 use async_compression::tokio::bufread::{BrotliDecoder, DeflateDecoder, GzipDecoder, ZlibDecoder, ZstdDecoder};
+use bytes::BytesMut;
 use futures_util::{StreamExt, TryStreamExt};
 use http::{HeaderMap, header};
 use reqwest::Response;
-use tokio::io::{AsyncRead, AsyncReadExt, BufReader};
+use tokio::io::{AsyncBufRead, AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader};
 use tokio_util::io::{ReaderStream, StreamReader};
 
 use crate::cli::input::{CHUNK, Chunks};
@@ -77,10 +78,22 @@ async fn decode(encoding: &str, mut encoded: Reader) -> std::io::Result<Reader> 
             decoder.multiple_members(true);
             Box::pin(decoder)
         }
-        _ => {
-            let mut decoder = GzipDecoder::new(encoded);
-            decoder.multiple_members(true);
-            Box::pin(decoder)
-        }
+        _ => gunzip(encoded),
     })
+}
+
+/// Browsers ignore what follows the last member.
+fn gunzip(encoded: impl AsyncBufRead + Send + Unpin + 'static) -> Reader {
+    let chunks = futures_util::stream::try_unfold(GzipDecoder::new(encoded), |mut member| async move {
+        let mut chunk = BytesMut::with_capacity(CHUNK);
+        while member.read_buf(&mut chunk).await? == 0 {
+            let mut rest = member.into_inner();
+            if !rest.fill_buf().await?.starts_with(b"\x1F") {
+                return std::io::Result::Ok(None);
+            }
+            member = GzipDecoder::new(rest);
+        }
+        Ok(Some((chunk, member)))
+    });
+    Box::pin(StreamReader::new(chunks.fuse()))
 }
