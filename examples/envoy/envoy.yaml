@@ -29,6 +29,8 @@ static_resources:
                     typed_config:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.ext_proc.v3.ExternalProcessor
                       grpc_service: {envoy_grpc: {cluster_name: mimewise}}
+                      # Without this, bodies go on in chunks, which some applications take for empty.
+                      allow_content_length_header: true
                       processing_mode:
                         request_header_mode: SEND
                         request_body_mode: FULL_DUPLEX_STREAMED

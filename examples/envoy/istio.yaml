@@ -27,6 +27,8 @@ spec:
               envoy_grpc:
                 cluster_name: outbound|50051||mimewise.uploads.svc.cluster.local
                 authority: mimewise.uploads.svc.cluster.local
+            # Take this out if the gateway's Envoy is too old to know it, and see docs/envoy.md.
+            allow_content_length_header: true
             processing_mode:
               request_header_mode: SEND
               request_body_mode: FULL_DUPLEX_STREAMED

@@ -80,13 +80,16 @@ impl Desk {
 
 impl Ticket {
     /// Puts the call's ID on its response.
-    pub fn stamp(self, mut response: Response<Body>) -> Response<Body> {
-        let mut id = self.identity.request_id;
-        // That keeps a value that is never repeated out of the connection's header table.
-        id.set_sensitive(true);
-        response.headers_mut().insert(REQUEST_ID, id);
-        response
+    pub fn stamp(self, response: Response<Body>) -> Response<Body> {
+        stamp(self.identity.request_id, response)
     }
+}
+
+pub fn stamp(mut id: HeaderValue, mut response: Response<Body>) -> Response<Body> {
+    // That keeps a value that is never repeated out of the connection's header table.
+    id.set_sensitive(true);
+    response.headers_mut().insert(REQUEST_ID, id);
+    response
 }
 
 /// Stops `work` at its deadline, and keeps a panic in it from reaching any other call.
@@ -102,7 +105,7 @@ async fn supervise<T>(work: impl Future<Output = Result<T, Status>>, deadline: O
 }
 
 /// The caller's ID if it is fit for a log, or else a new one.
-fn request_id(headers: &HeaderMap) -> HeaderValue {
+pub fn request_id(headers: &HeaderMap) -> HeaderValue {
     headers.get(REQUEST_ID).filter(|id| Identity::is_fit(id)).cloned().unwrap_or_else(|| {
         HeaderValue::try_from(format!("{:016x}", fastrand::u64(..))).unwrap_or(HeaderValue::from_static("0"))
     })

@@ -104,7 +104,8 @@ async fn exchange(
     if is_http1 {
         let mut builder = http1::Builder::new();
         builder.timer(TokioTimer::new()).header_read_timeout(limits.stream_idle_timeout).max_buf_size(FRAME as usize);
-        let served = Box::pin(builder.serve_connection(wire, service));
+        // A client may shut its side once it has sent its request.
+        let served = Box::pin(builder.half_close(true).serve_connection(wire, service));
         return Ok(until_closed(connection, served, http1::Connection::graceful_shutdown).await?);
     }
     let (executor, start_calls) = Executor::new();

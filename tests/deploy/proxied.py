@@ -19,6 +19,7 @@ class Received:
     size: int
     sha256: str
     is_whole: bool
+    length: str | None
 
 
 class Application(BaseHTTPRequestHandler):
@@ -52,7 +53,7 @@ class Application(BaseHTTPRequestHandler):
                 size += len(piece)
                 self.server.has_bytes.set()
             is_whole = True
-        self.server.received.put(Received(size, digest.hexdigest(), is_whole))
+        self.server.received.put(Received(size, digest.hexdigest(), is_whole, self.headers["Content-Length"]))
         self.close_connection = not is_whole
         if is_whole:
             self.reply(200, {}, digest.hexdigest().encode())

@@ -97,6 +97,22 @@ def test_honest_uploads_pass_byte_for_byte(edge, client):
     assert curl(edge, client, "/other", PAGE * 99_999) == (200, digest(PAGE * 99_999))
 
 
+@pytest.mark.parametrize("path", ["/avatar", "/other"])
+def test_the_application_is_told_the_length(edge, path):
+    assert ask(edge, path, LARGE_GIF).read() == digest(LARGE_GIF)
+    assert edge.app.received.get(timeout=30).length == str(len(LARGE_GIF))
+
+
+def paused(body):
+    yield body[:9]
+    time.sleep(2)
+    yield body[9:]
+
+
+def test_a_pause_fails_no_upload_that_is_only_observed(edge):
+    assert ask(edge, "/trial", paused(GIF)).read() == digest(GIF)
+
+
 @pytest.mark.parametrize("client", CLIENTS, ids=" ".join)
 def test_a_refused_file_never_arrives_whole(edge, client):
     body = LARGE_GIF + b"<?php "
@@ -275,8 +291,9 @@ def test_an_upload_under_way_outlasts_sigterm(tmp_path):
 
 
 def test_buffered_bodies_are_judged_and_served(tmp_path):
-    with site(tmp_path, POLICIES, edit=lambda text: text.replace("FULL_DUPLEX_STREAMED", "BUFFERED")) as edge:
-        assert ask(edge, "/avatar", form(GIF), FORM).read() == digest(form(GIF))
+    flag = "--stream-idle-timeout=1s"
+    with site(tmp_path, POLICIES, flag, edit=lambda text: text.replace("FULL_DUPLEX_STREAMED", "BUFFERED")) as edge:
+        assert ask(edge, "/avatar", paused(form(GIF)), FORM).read() == digest(form(GIF))
         assert ask(edge, "/avatar", form(PAGE), FORM).status == 415
         assert edge.app.received.qsize() == 1
         assert served(edge, PAGE * 999, {"Content-Type": "image/gif"})["Content-Disposition"] == "attachment"

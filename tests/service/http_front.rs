@@ -1,7 +1,7 @@
 //! Plain HTTP/1.1 on the gRPC port, over bare sockets. `tests/deploy` has real clients, HTTP/2 and Envoy.
 
 use std::io::{Read, Write};
-use std::net::TcpStream;
+use std::net::{Shutdown, TcpStream};
 
 use serde_json::{Value, json};
 
@@ -61,6 +61,20 @@ fn an_upload_gets_the_answer_that_the_command_prints_and_is_counted() {
 }
 
 #[test]
+fn a_client_that_has_shut_its_side_gets_its_answer() {
+    let server = Server::start(&[]);
+    let mut socket = open(&server, "POST /v1/sniff", "content-length: 200000\r\n");
+    socket.write_all(&vec![b'a'; 200_000]).and_then(|()| socket.shutdown(Shutdown::Write)).unwrap();
+    assert_eq!(Reply::read(socket).status, 200);
+}
+
+#[test]
+fn a_request_that_finds_no_route_keeps_its_id() {
+    let reply = post(&Server::start(&[]), "/v1/other", "text/plain", b"");
+    assert_eq!((reply.status, reply.head.contains("x-request-id: a1")), (404, true));
+}
+
+#[test]
 fn a_parameter_that_is_not_understood_is_named() {
     let server = Server::start(&[]);
     for query in [
@@ -70,6 +84,7 @@ fn a_parameter_that_is_not_understood_is_named() {
         "require_intact=yes",
         "allow_active=a",
         "accept=",
+        "accept=image/png;max_bytes=1",
         "policy=a",
         "sha256&sha256",
         "filename=%FF",

@@ -39,10 +39,11 @@ impl<'a> Exchange<'a> {
         Self { engine, call, policy, stage: Stage::New, has_response: false }
     }
 
-    /// Whether silence is the client's. Any other is the application's, and may last.
+    /// Whether silence is that of a client whose upload is held back. Any other may last: it is the application's,
+    /// or Envoy is buffering, or the route only observes.
     pub(super) fn awaits_client(&self) -> bool {
         match &self.stage {
-            Stage::Open(sides) => sides.0.is_judging() && !self.has_response,
+            Stage::Open(sides) => sides.0.holds_back() && !self.has_response,
             Stage::New | Stage::Answered => true,
         }
     }

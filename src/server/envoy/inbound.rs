@@ -45,10 +45,6 @@ impl<'a> Inbound<'a> {
         Ok(inbound)
     }
 
-    pub(super) fn is_judging(&self) -> bool {
-        self.judge.is_some()
-    }
-
     pub(super) async fn hear_body(&mut self, chunk: HttpBody, replies: &mut Vec<Reply>) -> Result<(), Problem> {
         let is_whole = chunk.end_of_stream || self.stated_len == Some(chunk.body.len());
         if self.mode == Mode::Unstated && !is_whole {
@@ -106,7 +102,7 @@ impl<'a> Inbound<'a> {
         Ok(())
     }
 
-    fn holds_back(&self) -> bool {
+    pub(super) fn holds_back(&self) -> bool {
         self.mode == Mode::Duplex && self.judge.as_ref().is_some_and(|judge| !judge.is_observing())
     }
 

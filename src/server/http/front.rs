@@ -10,7 +10,7 @@ use super::connect::{self, Codec};
 use super::{page, reply, request_body, streaming, upload};
 use crate::server::call::send_reply;
 use crate::server::connection::Connection;
-use crate::server::desk::Desk;
+use crate::server::desk::{Desk, request_id, stamp};
 use crate::server::engine::Engine;
 use crate::server::grpc::{self, Routes};
 use crate::server::methods::{self, Service, Shape};
@@ -43,20 +43,23 @@ impl Front<'_> {
             let is_read = matches!(*request.method(), Method::GET | Method::HEAD);
             return if is_read { response } else { reply::wrong_method("GET, HEAD") };
         }
+        let refuse = |response| stamp(request_id(request.headers()), response);
         // An upload is counted and traced as the gRPC call that does the same.
         let (route, path) = match (path, methods::Method::find(path)) {
             ("/v1/sniff", _) => (Some(Route::File), "/mimewise.v1.MimeService/SniffStream"),
             ("/v1/sniff-form", _) => (Some(Route::Form), "/mimewise.v1.DocumentService/SniffMultipart"),
             (_, Some((_, method))) => (connect_route(method, request.headers().get(header::CONTENT_TYPE)), path),
-            (_, None) => return reply::error(&Status::not_found("no such route; try POST /v1/sniff, or GET /")),
+            (_, None) => {
+                return refuse(reply::error(&Status::not_found("no such route; try POST /v1/sniff, or GET /")));
+            }
         };
         if request.method() != Method::POST {
-            return reply::wrong_method("POST");
+            return refuse(reply::wrong_method("POST"));
         }
         let Some(route) = route else {
             let cause =
                 "a unary call takes application/json or application/proto, and others application/connect+proto";
-            return reply::error_with(StatusCode::UNSUPPORTED_MEDIA_TYPE, &Status::unimplemented(cause));
+            return refuse(reply::error_with(StatusCode::UNSUPPORTED_MEDIA_TYPE, &Status::unimplemented(cause)));
         };
         let ticket = self.desk.ticket(path, request.headers());
         let work = async {

@@ -24,6 +24,9 @@ impl Query {
             let name = percent_encoding::percent_decode_str(name).decode_utf8_lossy();
             let fail =
                 |cause| invalid(&name.chars().take(64).flat_map(char::escape_default).collect::<String>(), cause);
+            if value.contains(';') && LISTS.contains(&name.as_ref()) {
+                return Err(fail("it has a semicolon; part entries with a comma, and parameters with &".into()));
+            }
             // A type such as image/svg+xml has a plus, and never a space.
             let value = if name == "filename" { value.replace('+', " ") } else { value.into() };
             let value = percent_encoding::percent_decode_str(&value).decode_utf8();

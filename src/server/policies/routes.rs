@@ -1,5 +1,7 @@
 //! Finds a request's route. Applications read paths differently, so each path is read in two ways.
 
+use percent_encoding::{CONTROLS, percent_decode, percent_encode};
+
 pub struct Routes<T>(Vec<Route<T>>);
 
 struct Route<T> {
@@ -55,8 +57,9 @@ fn plain_host(authority: &str) -> String {
 fn readings(target: &[u8]) -> [Vec<u8>; 2] {
     let path = before(target, b"?#");
     let written: Vec<_> = path.split(|&b| b == b'/').map(|segment| before(segment, b";")).collect();
-    let written = written.join(&b'/');
-    let decoded: Vec<u8> = percent_encoding::percent_decode(&written).collect();
+    // Browsers escape what is not ASCII, and an operator need not.
+    let written = percent_encode(&written.join(&b'/'), CONTROLS).to_string().into_bytes();
+    let decoded: Vec<u8> = percent_decode(&written).collect();
     let (mut segments, mut is_folder) = (Vec::new(), false);
     for segment in decoded.split(|&b| b == b'/' || b == b'\\').map(|segment| before(segment, b";")) {
         is_folder = matches!(segment, b"" | b"." | b"..");
@@ -101,6 +104,13 @@ mod tests {
     fn the_longest_route_wins_and_then_the_one_with_a_host() {
         assert_eq!(find("a.EXAMPLE.:8080", "/avatar/1"), Ok(Some(3)));
         assert_eq!(find("a.example", "/avatar/large/1"), Ok(Some(1)));
+    }
+
+    #[test]
+    fn a_path_as_browsers_escape_it_has_one_reading() {
+        let mut routes = Routes::default();
+        assert!(routes.add(None, "/a", 0) && routes.add(None, "/a/größe", 1));
+        assert_eq!(routes.find("", b"/a/gr%C3%B6%C3%9Fe"), Ok(Some(&1)));
     }
 
     #[test]
