@@ -181,6 +181,7 @@ def test_the_app_version_is_the_crates():
         ({"server": {"streamIdleTimeout": "0s"}}, "streamIdleTimeout"),
         ({"server": {"maxMessageBytes": "16 megabytes"}}, "maxMessageBytes"),
         ({"extraEnv": [{"name": "MIMEWISE_MAX_BUFFERED_BYTES", "value": "1GiB"}]}, "at least 1664Mi"),
+        ({"extraEnv": [{"name": "MIMEWISE_MAX_BUFFERED_BYTES", "value": "1 GB"}]}, "at least 1559Mi"),
         ({"tracing": {"endpoint": "collector:4317"}}, "endpoint"),
         ({"replicas": 3}, "replicas"),
         ({"tls": {"clientCaSecretName": "authority"}}, "secretName"),

@@ -39,7 +39,7 @@ def test_another_handler_takes_the_place_of_a_probes_http_get(handler):
 
 def test_extra_env_overrides_a_setting():
     variables = {
-        "MIMEWISE_DRAIN_TIMEOUT": "1m",
+        "MIMEWISE_DRAIN_TIMEOUT": "1m30s",
         "MIMEWISE_LISTEN": "unix:/run/socket",
         "OTEL_TRACES_SAMPLER": "always_on",
     }
@@ -47,7 +47,7 @@ def test_extra_env_overrides_a_setting():
     release = Release(extraEnv=extra, tracing={"endpoint": "http://collector:4317"})
     assert not [arg for arg in release.server["args"] if arg.startswith(("--drain-timeout", "--listen"))]
     assert [entry for entry in release.server["env"] if entry["name"] in variables] == extra
-    assert release.server_pod["spec"]["terminationGracePeriodSeconds"] == 5 + 60 + 5
+    assert release.server_pod["spec"]["terminationGracePeriodSeconds"] == 5 + 90 + 5
 
 
 def test_common_labels_are_on_everything_and_in_no_selector():

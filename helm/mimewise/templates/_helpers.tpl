@@ -138,20 +138,24 @@ securityContext: {{- toYaml . | nindent 2 }}
 {{- define "mimewise.setting" -}}
 {{- $root := first . }}
 {{- $given := include "mimewise.extraEnv" $root | fromYaml | dig (printf "MIMEWISE_%s" (last . | snakecase | upper)) "value" "" }}
-{{- $pattern := hasSuffix "Bytes" (last .) | ternary "^[0-9]+([KMGT]iB)?$" "^[0-9]+[smh]$" }}
+{{- $pattern := hasSuffix "Bytes" (last .) | ternary "^[0-9]+([.][0-9]+)? ?([kKMGT]i?B)?$" "^([0-9]+[smh] ?)+$" }}
 {{- regexFind $pattern (toString $given) | default (include "mimewise.flagValue" (get $root.Values.server (last .))) }}
 {{- end }}
 
-{{/* A duration such as 5m, in seconds. */}}
+{{/* A duration such as 2m30s, in seconds. */}}
 {{- define "mimewise.seconds" -}}
-{{ mul (regexFind "^[0-9]+" . | atoi) (get (dict "s" 1 "m" 60 "h" 3600) (regexFind "[smh]$" .)) }}
+{{- $total := 0 }}
+{{- range regexFindAll "[0-9]+[smh]" . -1 }}
+{{- $total = mul (regexFind "^[0-9]+" . | atoi) (get (dict "s" 1 "m" 60 "h" 3600) (regexFind "[smh]$" .)) | add $total }}
+{{- end }}
+{{- $total }}
 {{- end }}
 
 {{/* A size (16MiB) or a Kubernetes quantity (1.5Gi, 1G), in bytes. */}}
 {{- define "mimewise.bytes" -}}
-{{- $text := include "mimewise.flagValue" . | trimSuffix "B" }}
+{{- $text := include "mimewise.flagValue" . | nospace | trimSuffix "B" }}
 {{- $unit := regexFind "[A-Za-z]*$" $text }}
-{{- $units := dict "" 1 "k" 1e3 "M" 1e6 "G" 1e9 "T" 1e12 "Ki" 1024 "Mi" 1048576 "Gi" 1073741824 "Ti" 1099511627776 }}
+{{- $units := dict "" 1 "k" 1e3 "K" 1e3 "M" 1e6 "G" 1e9 "T" 1e12 "Ki" 1024 "Mi" 1048576 "Gi" 1073741824 "Ti" 1099511627776 }}
 {{- mulf (trimSuffix $unit $text) (get $units $unit) | int64 }}
 {{- end }}
 

@@ -21,7 +21,7 @@ spec:
       labels:
         {{- merge (include "mimewise.selectorLabels" . | fromYaml) (.Values.podLabels | default dict) (.Values.commonLabels | default dict) | toYaml | nindent 8 }}
       annotations:
-        checksum/formats: {{ sha256sum .Values.customFormats | quote }}
+        checksum/formats: {{ .Values.customFormats | default "" | sha256sum | quote }}
         {{- with .Values.podAnnotations }}
         {{- toYaml . | nindent 8 }}
         {{- end }}
