@@ -42,8 +42,12 @@ fn is_text(bytes: &[u8]) -> bool {
     controls <= forgiven && len > 0 && controls + runs().count() <= forgiven && is_plainly_text(bytes, len)
 }
 
-/// It has words or lines, in UTF-8 or mostly in ASCII. `len` bytes of it are no controls.
+/// It has lines in any encoding, or words in UTF-8 or mostly in ASCII. `len` bytes of it are no controls.
 fn is_plainly_text(bytes: &[u8], len: usize) -> bool {
+    const LONG_LINE: usize = 160;
+    if count(bytes, |byte| byte == b'\n') > 2 + len / LONG_LINE {
+        return true;
+    }
     let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
     strays * 8 <= len && count(bytes, |byte| byte.is_ascii_whitespace()) * 400 >= len
 }

@@ -155,6 +155,7 @@ impl Content<'_> {
     }
 
     fn unknown_as(&self, named: &Format) -> Fit {
+        let named = named.namesake().filter(|_| self.extent.size == 0).unwrap_or(named);
         if !named.is_text() {
             return self.unless_empty().only_if(named.is_unmarked() && named.parents().next().is_none());
         }

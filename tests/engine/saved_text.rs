@@ -30,6 +30,8 @@ fn zeros_and_a_few_controls_do_not_make_text_binary() {
     }
     assert_eq!(detect(LOG.replace("has", "\x07has\x08")), "text/plain");
     assert_eq!(detect(format!("{TABLE}\0")), "text/csv");
+    let russian = "Нет связи с сервером\r\n".repeat(30) + "\0";
+    assert_eq!(detect(encoding_rs::WINDOWS_1251.encode(&russian).0), "text/plain");
 }
 
 #[test]

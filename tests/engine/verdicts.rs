@@ -19,6 +19,7 @@ fn each_label_agrees_as_the_table_says() {
         (TABLE.as_bytes(), "text/plain", General),
         (b"name\nAnna\nBo\n", "text/csv", Unverified),
         (b"name\nAnna\nBo\n", "application/vnd.ms-excel", Unverified),
+        (b"", "application/vnd.ms-excel", Unverified),
         (CODE, "text/css", Unverified),
         (b"The key of the old server\n-----BEGIN PUBLIC KEY-----\n", "application/x-pem-file", Unverified),
         (b"<?xml version='1.0'?><html/>", "application/xml", Unverified),

@@ -210,7 +210,7 @@ impl Parser {
             }
             ([.., Word::Contents] | [.., Word::CharProcs, _], _) => tell(Seen::Passive(object)),
             ([], [Frame { is_named_list: true, .. }]) | ([Word::F | Word::Uf | Word::Platform], [_]) => {
-                tell(Seen::Listed(object))
+                tell(Seen::Listed(object));
             }
             ([], _) => tell(Seen::Indirection),
             _ => {}
