@@ -77,7 +77,11 @@ impl Headers {
 fn last_bytes(earlier: &[u8], later: &[u8]) -> ArrayVec<u8, LOOK_BACK> {
     let later = later.after(later.len().saturating_sub(LOOK_BACK));
     let earlier = earlier.after((earlier.len() + later.len()).saturating_sub(LOOK_BACK));
-    earlier.iter().chain(later).copied().collect()
+    let mut last = ArrayVec::new();
+    for part in [earlier, later] {
+        last.try_extend_from_slice(part).unwrap_or_default();
+    }
+    last
 }
 
 struct NoHeader;

@@ -76,7 +76,8 @@ impl Lexer {
     }
 
     /// The next token that ends in `input`, which is advanced past it.
-    #[inline]
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "the parser's branch on the token then merges with this one")]
     pub(super) fn next<'a, 'b: 'a>(&'a mut self, input: &mut &'b [u8]) -> Option<Token<'a>> {
         if matches!(self.state, State::Between) {
             *input = input.span(is_space).1;
@@ -107,6 +108,7 @@ impl Lexer {
     }
 
     /// The next token, wherever it is cut and however it is escaped. Its text is put together in `self.text`.
+    #[inline(never)]
     fn gather(&mut self, input: &mut &[u8]) -> Option<Token<'static>> {
         loop {
             let (&byte, mut rest) = input.split_first()?;
