@@ -1,5 +1,7 @@
 //! `WebKit`, as `WebKitGTK` builds it. Safari has the same engine, but sniffs with another library.
 
+use encoding_rs::mem::decode_latin1;
+
 use super::prediction::{Browser::WebKit, Outcome, Prediction};
 use super::viewers::{self, is_unshown_text};
 use super::{libsoup, multipart};
@@ -56,7 +58,7 @@ fn view(essence: &str) -> Prediction {
         other => viewers::outcome(other, is_unshown_text),
     };
     // What is not UTF-8 becomes U+FFFD, and the bytes are then read as Latin-1.
-    Prediction::new(WebKit, outcome, multipart::as_utf8(essence).bytes().map(char::from).collect::<String>())
+    Prediction::new(WebKit, outcome, decode_latin1(multipart::as_utf8(essence).as_bytes()).into_owned())
 }
 
 /// A keyword is not trimmed, and there are no speculation rules or web bundles.

@@ -1,5 +1,6 @@
 //! Classifies each part of a multipart body as it streams past (RFC 2046, section 5.1).
 
+use encoding_rs::mem::decode_latin1;
 use memchr::memmem::Finder;
 
 use super::{DocumentError, HEADER_BYTES};
@@ -265,7 +266,7 @@ impl OpenPart {
             return Err(DocumentError::Limit { limit: HEADER_VALUES, what: "values of a header" });
         }
         // Its disposition says nothing about how it will be served.
-        let content_type = headers.types.iter().map(|value| value.iter().copied().map(char::from).collect()).collect();
+        let content_type = headers.types.iter().map(|value| decode_latin1(value).into_owned()).collect();
         let declared = Declared { content_type, filename: headers.filename(), ..Declared::default() };
         let is_plain = |value: &String| MimeType::parse(value).is_some_and(|mime| mime.essence() == "text/plain");
         let has_file_headers = declared.filename.is_some() || !declared.content_type.iter().all(is_plain);

@@ -58,7 +58,7 @@ pub fn declared(message: Option<proto::Declared>, field: &str) -> Result<Declare
 
 /// A header's bytes as the characters that the protocol has for them.
 pub fn latin1(value: &[u8]) -> String {
-    value.iter().copied().map(char::from).collect()
+    encoding_rs::mem::decode_latin1(value).into_owned()
 }
 
 /// The label of a request's body. curl gives any data the type of a form, which so says nothing.
