@@ -126,8 +126,13 @@ fn a_sheet_counts_where_the_workbook_says_that_it_starts() {
 
 #[test]
 fn a_field_is_read_across_pieces_and_through_the_fields_inside_it() {
-    let texts: [&[&str]; 3] =
-        [&["\x13DD", "E a b\x15"], &["\x13\x13REF a\x14DDE\x15 a b\x15"], &["\x13QUOTE 68 68 69\x15"]];
+    let texts: [&[&str]; 5] = [
+        &["\x13DD", "E a b\x15"],
+        &["\x13\x13QUOTE DDE\x14a\x15 a b\x15"],
+        &["\x13\x13QUOTE D\x14D\x15DE a b\x15"],
+        &["\x13\x13REF a\x14DDE\x15 a b\x15"],
+        &["\x13QUOTE 68 68 69\x15"],
+    ];
     check_kinds(&[External], texts.map(|pieces| compound_of(&word(pieces, ""))));
 }
 

@@ -60,6 +60,12 @@ fn characters(rest: &[u8]) -> Vec<u8> {
     arguments(rest).map_while(|code| str::from_utf8(code).ok()?.parse().ok()).collect()
 }
 
+/// The text that a field with this instruction gives, if it is `QUOTE`.
+fn quotation(instruction: &[u8]) -> Option<Vec<u8>> {
+    let (Loads::Text, rest) = parse(instruction)? else { return None };
+    Some(characters(rest)).filter(|text| !text.is_empty()).or_else(|| arguments(rest).next().map(<[u8]>::to_vec))
+}
+
 /// The words and quoted strings that are not switches.
 fn arguments(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
     let all = std::iter::from_fn(move || {
@@ -116,20 +122,22 @@ impl Fields {
 
     /// The instruction ends, and the result begins.
     pub(super) fn separate(&mut self) -> Option<Sign> {
-        let field = self.open.last_mut()?;
-        field.in_result = true;
-        let instruction = std::mem::take(&mut field.instruction);
-        // The result need not be stored, since it is worked out anew.
-        if let Some((Loads::Text, rest)) = parse(&instruction) {
-            let spelled = characters(rest);
-            let text = if spelled.is_empty() { arguments(rest).next().unwrap_or_default() } else { &spelled };
-            self.text(text.iter().copied());
-        }
+        let instruction = self.end_instruction();
+        // A result is worked out anew, so the one that is stored is only one reading of the field around it.
+        let around = self.open.iter().rfind(|field| !field.in_result).zip(quotation(&instruction));
         loads(&instruction)
+            .or_else(|| around.and_then(|(field, text)| loads(&[&field.instruction[..], &text].concat())))
+    }
+
+    fn end_instruction(&mut self) -> Vec<u8> {
+        let ended = Field { instruction: Vec::new(), in_result: true };
+        self.open.last_mut().map(|field| std::mem::replace(field, ended).instruction).unwrap_or_default()
     }
 
     pub(super) fn end(&mut self) -> Option<Sign> {
-        let sign = self.separate();
+        let instruction = self.end_instruction();
+        self.text(quotation(&instruction).unwrap_or_default());
+        let sign = loads(&instruction);
         match self.too_deep.checked_sub(1) {
             Some(left) => self.too_deep = left,
             None => drop(self.open.pop()),
