@@ -202,7 +202,8 @@ pub(crate) struct Allowance(u64);
 
 impl Allowance {
     const AT_START: u64 = 8 << 20;
-    const PER_BYTE: u64 = 256;
+    /// A long table of short cells deflates about a hundred times.
+    const PER_BYTE: u64 = 128;
 
     pub(crate) fn earn(&mut self, input_len: usize) {
         self.grant(Self::PER_BYTE * input_len as u64);
