@@ -38,15 +38,15 @@ impl Location {
 
     fn on_host(path: &[u8]) -> Self {
         let (host, rest) = path.span(|b| b != b'/');
-        let file = rest.span(|b| !b"!#?".contains(&b)).0;
+        let file = rest.span(|b| b != b'!').0;
+        let is_workbook = |name: &[u8]| [".xls", ".xlsx", ".xlsm", ".xlsb"].iter().any(|end| name.ends(end.as_bytes()));
         match host {
             // Windows' long form of a path.
             b"?" | b"." if rest.starts_with(b"/unc/") => Self::Network,
             b"?" | b"." | b"localhost" | [_, b':' | b'|'] => Self::Local,
             _ if rest.holds(b"/..") => Self::Network,
-            _ if [".xls", ".xlsx", ".xlsm", ".xlsb"].iter().any(|end| file.ends(end.as_bytes())) => {
-                Self::SharedWorkbook
-            }
+            // A URL's path ends at `#` or `?`, and a file's name does not.
+            _ if is_workbook(file) && is_workbook(file.span(|b| !b"#?".contains(&b)).0) => Self::SharedWorkbook,
             _ => Self::Network,
         }
     }
@@ -86,6 +86,7 @@ mod tests {
             (r"\\?\UNC\example\a.dot", Network),
             ("https://example.com/a.xlsx", Network),
             ("file://example/a.hta#.xls", Network),
+            (r"\\example\share\a.xls#.hta", Network),
             (r"\\example\share\a.xls!\..\a.hta", Network),
             (r"file:///\\example\share\a.xlsx!Sheet1!R1C1", SharedWorkbook),
         ] {
